@@ -1,0 +1,1 @@
+"""Symbolic summation in difference rings."""

@@ -1,0 +1,1 @@
+"""Exact arithmetic on FLINT: the only package that imports it."""

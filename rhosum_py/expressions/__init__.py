@@ -1,0 +1,1 @@
+"""Expression trees: reading, printing and term-by-term evaluation."""

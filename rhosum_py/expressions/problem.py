@@ -1,0 +1,70 @@
+"""A request and its answers as plain data: what passes between the front ends and the engine."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from rhosum_py.expressions.tree import Tree
+
+TACTICS = ("auto", "rpt1", "rpt2", "rpt3", "rpt4")
+METHODS = ("auto", "holonomic", "nested")
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One command with its options. `task` is the command's name."""
+
+    task: str
+    expression: Tree
+    other: Tree | None = None  # the second expression of `check`
+    variable: str | None = None
+    start: int | None = None
+    integers: tuple[str, ...] = ()
+    given: tuple[Tree, ...] = ()  # equations, each `Equal[left, right]`
+    tactic: str = "auto"
+    method: str = "auto"
+    at: tuple[tuple[str, Tree], ...] = ()
+    digits: int | None = None
+    expand: tuple[str, int, int] | None = None
+    order: int | None = None  # of `asymptotics`
+
+
+@dataclass(frozen=True)
+class Formula:
+    """`result` equals the input for `variable >= valid_from`; `values` lists the input below that."""
+
+    result: Tree
+    variable: str | None = None
+    valid_from: int | None = None
+    values: dict[int, Tree] = field(default_factory=dict)
+    conditions: tuple[Tree, ...] = ()  # `Unequal[a, b]`, `GreaterEqual[a, b]`, `Less[a, b]`, ...
+
+
+@dataclass(frozen=True)
+class Recurrence:
+    """`sum(coefficients[i] * nSUM[variable + i]) == rhs` for `variable >= valid_from`."""
+
+    coefficients: tuple[Tree, ...]
+    rhs: Tree
+    variable: str
+    valid_from: int
+    initial_values: dict[int, Tree] = field(default_factory=dict)
+    conditions: tuple[Tree, ...] = ()
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The verdict of `check`: proved equal, or first different at `at` by `difference`."""
+
+    equal: bool
+    at: int | None = None
+    difference: Tree | None = None
+    conditions: tuple[Tree, ...] = ()
+
+
+Answer: TypeAlias = Formula | Recurrence | Comparison
+
+#: The engine calls this with a line of progress, or with a checked answer to a part of the problem.
+Listener: TypeAlias = Callable[[str | Answer], None]

@@ -1,0 +1,132 @@
+"""Immutable expression trees, shaped like Wolfram's FullForm.
+
+A tree is an integer, a fraction, a symbol's name or a `Call`. Subtraction and division are
+`Times[-1, x]` and `Power[x, -1]`. A `Sum` or `Product` has exactly one range,
+`Sum[body, List[index, low, high]]`; a multi-sum is nested.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import TypeAlias
+
+Tree: TypeAlias = "int | Fraction | str | Call"
+
+#: Symbols that name a number, and so are neither variables nor parameters.
+CONSTANTS = frozenset({"Pi", "E", "I", "EulerGamma", "Catalan", "GoldenRatio", "Infinity"})
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    """`head[arguments]`. `place` is its span in the input text and takes no part in equality."""
+
+    head: str
+    arguments: tuple[Tree, ...]
+    place: tuple[int, int] | None = field(default=None, compare=False, repr=False)
+
+
+def call(head: str, *arguments: Tree) -> Call:
+    return Call(head, arguments)
+
+
+def number(value: int | Fraction) -> int | Fraction:
+    """The value as an `int` if it is whole."""
+    return value.numerator if value.denominator == 1 else value
+
+
+def _operands(head: str, trees: tuple[Tree, ...]) -> Iterator[Tree]:
+    for tree in trees:
+        yield from tree.arguments if isinstance(tree, Call) and tree.head == head else (tree,)
+
+
+def plus(*terms: Tree) -> Tree:
+    """A flat sum with its numbers added up, the number first."""
+    constant: int | Fraction = 0
+    rest: list[Tree] = []
+    for term in _operands("Plus", terms):
+        if isinstance(term, int | Fraction):
+            constant += term
+        else:
+            rest.append(term)
+    if constant or not rest:
+        rest.insert(0, number(constant))
+    return rest[0] if len(rest) == 1 else Call("Plus", tuple(rest))
+
+
+def times(*factors: Tree) -> Tree:
+    """A flat product with its numbers multiplied, the number first. A zero does not erase a pole."""
+    constant: int | Fraction = 1
+    rest: list[Tree] = []
+    for factor in _operands("Times", factors):
+        if isinstance(factor, int | Fraction):
+            constant *= factor
+        else:
+            rest.append(factor)
+    if constant != 1 or not rest:
+        rest.insert(0, number(constant))
+    return rest[0] if len(rest) == 1 else Call("Times", tuple(rest))
+
+
+def power(base: Tree, exponent: Tree) -> Tree:
+    return base if exponent == 1 else Call("Power", (base, exponent))
+
+
+def ranged(head: str, body: Tree, index: str, low: Tree, high: Tree) -> Call:
+    """A `Sum` or a `Product` over one range."""
+    return Call(head, (body, Call("List", (index, low, high))))
+
+
+def range_of(tree: Tree) -> tuple[Tree, str, Tree, Tree] | None:
+    """Body, index and bounds of a `Sum` or `Product`; None for any other tree."""
+    match tree:
+        case Call("Sum" | "Product", (body, Call("List", (str(index), low, high)))):
+            return body, index, low, high
+    return None
+
+
+def subtrees(tree: Tree) -> Iterator[Tree]:
+    """The tree and all its parts, parents first."""
+    pending = [tree]
+    while pending:
+        part = pending.pop()
+        yield part
+        if isinstance(part, Call):
+            pending.extend(reversed(part.arguments))
+
+
+def free_symbols(tree: Tree) -> set[str]:
+    """The symbols that are neither constants nor bound by a sum or product."""
+    if isinstance(tree, str):
+        return set() if tree in CONSTANTS else {tree}
+    if not isinstance(tree, Call):
+        return set()
+    if parts := range_of(tree):
+        body, index, low, high = parts
+        return (free_symbols(body) - {index}) | free_symbols(low) | free_symbols(high)
+    return set().union(*map(free_symbols, tree.arguments))
+
+
+def fresh_name(stem: str, taken: set[str] | frozenset[str]) -> str:
+    """The first of stem, stem1, stem2, ... that is not taken."""
+    name, count = stem, 0
+    while name in taken:
+        count += 1
+        name = f"{stem}{count}"
+    return name
+
+
+def replace(tree: Tree, values: Mapping[str, Tree]) -> Tree:
+    """The tree with free symbols replaced; an index is renamed where it would capture one."""
+    if isinstance(tree, str):
+        return values.get(tree, tree)
+    if not isinstance(tree, Call):
+        return tree
+    if parts := range_of(tree):
+        body, index, low, high = parts
+        incoming = set().union(*map(free_symbols, values.values()))
+        name = fresh_name(index, incoming | free_symbols(body)) if index in incoming else index
+        bounds = Call("List", (name, replace(low, values), replace(high, values)))
+        return Call(tree.head, (replace(body, {**values, index: name}), bounds), tree.place)
+    return Call(tree.head, tuple(replace(part, values) for part in tree.arguments), tree.place)

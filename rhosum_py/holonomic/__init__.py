@@ -1,0 +1,1 @@
+"""Sequences that are carried by their recurrences."""

@@ -1,0 +1,1 @@
+"""Running problems in worker processes."""

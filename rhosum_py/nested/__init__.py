@@ -1,0 +1,1 @@
+"""Words: the algebra of indefinite nested sums."""

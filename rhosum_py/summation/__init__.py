@@ -1,0 +1,1 @@
+"""The driver: from a definite multi-sum to a checked answer."""

@@ -1,0 +1,84 @@
+"""Rational functions seen as functions of one variable over all the others."""
+
+from __future__ import annotations
+
+from rhosum_py.algebra.field import Factor
+from rhosum_py.algebra.matrices import combination
+from rhosum_py.algebra.rational import Rational, total
+
+
+def root(factor: Factor, variable: int) -> Rational:
+    """The zero of a factor of degree one."""
+    constant, slope = Rational.of(factor.field, factor).coefficients(variable)
+    return -constant / slope
+
+
+def integer_roots(value: Rational, variable: int) -> list[int]:
+    """The integers at which the function has a zero or a pole for all values of the other variables."""
+    return [point for factor in value.factored()[1] for point in _integer_root(factor, variable)]
+
+
+def integer_poles(value: Rational, variable: int) -> list[int]:
+    return [point for factor in value.denominator for point in _integer_root(factor, variable)]
+
+
+def _integer_root(factor: Factor, variable: int) -> list[int]:
+    if factor.variables != {variable} or factor.degree(variable) != 1:
+        return []
+    point = root(factor, variable).as_integer()
+    return [] if point is None else [point]
+
+
+def _remainder(polynomial: Rational, modulus: Factor, variable: int) -> Rational:
+    divisor = Rational.of(modulus.field, modulus)
+    divisor = divisor / divisor.leading_coefficient(variable)
+    unknown = Rational.variable(modulus.field, variable)
+    while (excess := polynomial.degree(variable) - modulus.degree(variable)) >= 0:
+        polynomial = polynomial - divisor * unknown**excess * polynomial.leading_coefficient(variable)
+    return polynomial
+
+
+def residue(value: Rational, modulus: Factor, variable: int) -> Rational:
+    """The polynomial of degree below the modulus that is congruent to a function without a pole there."""
+    degree, field = modulus.degree(variable), modulus.field
+    if degree == 1:
+        return value.at(variable, root(modulus, variable))
+    moving = {factor: power for factor, power in value.denominator.items() if variable in factor.variables}
+    fixed = {factor: -power for factor, power in value.denominator.items() if factor not in moving}
+    above = _remainder(Rational(field, value.numerator), modulus, variable)
+    if moving:
+        unknown = Rational.variable(field, variable)
+        multiples = [_remainder(Rational.from_factors(field, 1, moving), modulus, variable)]
+        while len(multiples) < degree:
+            multiples.append(_remainder(multiples[-1] * unknown, modulus, variable))
+        *vectors, target = (
+            {power: entry for power, entry in enumerate(part.coefficients(variable)) if entry}
+            for part in (*multiples, above)
+        )
+        weights = combination(field, vectors, target)
+        if weights is None:
+            raise ZeroDivisionError("a pole")
+        above = total(field, (weight * unknown**power for power, weight in enumerate(weights)))
+    return above * Rational.from_factors(field, 1, fixed)
+
+
+def shift_classes(value: Rational, variable: int) -> dict[Factor, int]:
+    """For each class of factors that are shifts of each other, the sum of their exponents if it is not 0."""
+    classes: dict[Factor, int] = {}
+    for factor, power in value.factored()[1].items():
+        if variable in factor.variables:
+            representative, _ = factor.position(variable)
+            classes[representative] = classes.get(representative, 0) + power
+    return {factor: power for factor, power in classes.items() if power}
+
+
+def telescoping_part(value: Rational, variable: int) -> Rational:
+    """The function y for which `value * y / y(variable + 1)` has only the representatives of its classes as factors."""
+    powers: dict[Factor, int] = {}
+    for factor, power in value.factored()[1].items():
+        if variable in factor.variables:
+            representative, position = factor.position(variable)
+            for step in range(min(position, 0), max(position, 0)):
+                part = representative.shift(variable, step)
+                powers[part] = powers.get(part, 0) + (power if position > 0 else -power)
+    return Rational.from_factors(value.field, 1, powers)

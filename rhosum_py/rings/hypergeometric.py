@@ -1,0 +1,23 @@
+"""Complete reduction of rational multiples of one hypergeometric term."""
+
+from __future__ import annotations
+
+from rhosum_py.algebra.rational import Rational
+from rhosum_py.rings.element import Monomial, Ring, remembered, shifted_units, split
+from rhosum_py.rings.ground import Letters, Reducer
+
+
+@remembered
+def _reducer(ring: Ring, units: Monomial, variable: int) -> tuple[Reducer, Rational]:
+    """With `h(k + 1) / h(k) = u / v`, the difference of `v(k - 1) p h` is `(u p(k + 1) - v(k - 1) p) h`."""
+    quotient = shifted_units(ring, units, variable, 1)
+    moving = {factor: power for factor, power in quotient.denominator.items() if variable in factor.variables}
+    below = Rational.from_factors(ring.field, 1, moving)
+    return Reducer([-below.shift(variable, -1), quotient * below], variable), below.shift(variable, -1)
+
+
+def reduce_term(ring: Ring, units: Monomial, value: Rational, variable: int) -> tuple[Rational, Letters]:
+    """q and letters with `value * h = (q h)(k + 1) - q h + letters * h`, where h is the monomial of units."""
+    reducer, scale = _reducer(ring, split(units, variable)[0], variable)
+    solved, letters = reducer.reduce(value)
+    return solved * scale, letters

@@ -1,0 +1,187 @@
+"""Where formulas hold: cones of integer points, less margins along their faces.
+
+A cone says how the integer variables may grow: each is at least 0 and, for a summation index,
+at most a linear form in the earlier ones. A formula holds on a *region*: the points that satisfy
+finitely many inequalities `form >= 0`, each form being bounded below on the cone. A form that
+takes both signs far out is a *wall*; the sum over its last variable must be split there.
+"""
+
+from __future__ import annotations
+
+from itertools import product
+from math import gcd
+from typing import NamedTuple
+
+from rhosum_py.algebra.field import Factor
+from rhosum_py.algebra.linear import Linear, constant_form
+from rhosum_py.algebra.rational import Rational
+
+_SMALL_PRIMES = (2, 3, 5, 7)
+
+
+class Wall(Exception):  # noqa: N818
+    """The cone must be split into `form >= 0` and `form < 0`."""
+
+    def __init__(self, form: Linear) -> None:
+        self.form = form
+
+
+class Residues(Exception):  # noqa: N818
+    """A variable must be split into its residue classes."""
+
+    def __init__(self, variable: int, modulus: int) -> None:
+        self.variable = variable
+        self.modulus = modulus
+
+
+class UnknownZeros(Exception):  # noqa: N818
+    """It could not be proved that a polynomial has no integer zero in the region."""
+
+
+def floor_quotient(form: Linear, divisor: int) -> Linear:
+    """`Floor[form / divisor]` for a positive divisor."""
+    for variable, coefficient in reversed(form.terms):
+        if coefficient % divisor:
+            raise Residues(variable, divisor // gcd(coefficient, divisor))
+    return form.floor_divided(divisor)
+
+
+class Cone(NamedTuple):
+    """Variable i + 1 runs from 0 to `bounds[i]`, or without end if that is None."""
+
+    bounds: tuple[Linear | None, ...] = ()
+
+    @property
+    def next_variable(self) -> int:
+        return len(self.bounds) + 1
+
+    def extended(self, bound: Linear | None) -> Cone:
+        return Cone((*self.bounds, None if bound is None else bound.homogeneous))
+
+    def is_bounded_below(self, form: Linear) -> bool:
+        while form.terms:
+            variable, coefficient = form.terms[-1]
+            form = Linear(form.terms[:-1])
+            if coefficient < 0:
+                if (bound := self.bounds[variable - 1]) is None:
+                    return False
+                form = form.plus(bound, coefficient)
+        return True
+
+    def is_wall(self, form: Linear) -> bool:
+        return not self.is_bounded_below(form) and not self.is_bounded_below(form.scaled(-1))
+
+
+def linear_form(value: Rational) -> Linear | None:
+    """The function as an integer-linear form, if it is one."""
+    if value.denominator or value.numerator.total_degree() > 1 or value.variables != value.integer_variables:
+        return None
+    terms, constant = [], 0
+    for powers, coefficient in value.monomials():
+        if coefficient.denominator != 1:
+            return None
+        if 1 in powers:
+            terms.append((powers.index(1), coefficient.numerator))
+        else:
+            constant = coefficient.numerator
+    return Linear(tuple(sorted(terms)), constant)
+
+
+def vanishing_form(factor: Factor) -> Linear | None:
+    """The factor as an integer-linear form, if it is one and has integer zeros."""
+    form = linear_form(Rational.of(factor.field, factor))
+    return form if form is not None and form.content == 1 else None
+
+
+class Region:
+    """A cone and the inequalities collected so far."""
+
+    def __init__(self, cone: Cone) -> None:
+        self.cone = cone
+        self._least: dict[Linear, int] = {}
+
+    def inequalities(self) -> list[Linear]:
+        """The forms that are at least 0 on the region."""
+        return [form.minus(least) for form, least in self._least.items()]
+
+    def require(self, form: Linear) -> None:
+        """Adds `form >= 0`, for a form that is bounded below on the cone."""
+        if not form.terms:
+            if form.constant < 0:
+                raise ValueError("an inequality that never holds")
+            return
+        form = form.floor_divided(form.content)
+        key = form.homogeneous
+        self._least[key] = max(-form.constant, self._least.get(key, -form.constant))
+
+    def include(self, inequalities: list[Linear]) -> None:
+        for form in inequalities:
+            self.require(form)
+
+    def is_nonnegative(self, form: Linear) -> bool:
+        """Whether `form >= 0`. The region shrinks so that the answer holds on all of it."""
+        if not form.terms:
+            return form.constant >= 0
+        if self.cone.is_bounded_below(form):
+            self.require(form)
+            return True
+        if self.cone.is_wall(form):
+            raise Wall(form)
+        self.require(form.scaled(-1).minus(1))
+        return False
+
+    def avoid(self, factor: Factor, strict: bool = False) -> None:
+        """Shrinks the region so that the factor has no zero on it, for generic parameters.
+
+        Only a strict call looks at a nonlinear factor in several integer variables. In a derived
+        relation such a factor is an apparent singularity: see docs/method.md.
+        """
+        field = factor.field
+        integers = frozenset(filter(field.is_integer, factor.variables))
+        if not integers:
+            return
+        value = Rational.of(field, factor)
+        if integers != factor.variables:
+            if not strict:
+                return
+            for variable in factor.variables - integers:
+                value = min(filter(None, value.coefficients(variable)), key=lambda part: part.numerator.total_degree())
+            for part in value.factored()[1]:
+                self.avoid(part, strict)
+        elif factor.polynomial.total_degree() == 1:
+            if (form := vanishing_form(factor)) is not None:
+                self.require(form.minus(1) if self.is_nonnegative(form) else form.scaled(-1).minus(1))
+        elif strict and len(integers) > 1:
+            self._avoid_nonlinear(value, sorted(integers))
+
+    def _avoid_nonlinear(self, value: Rational, variables: list[int]) -> None:
+        for prime in _SMALL_PRIMES:
+            points = product(map(constant_form, range(prime)), repeat=len(variables))
+            values = (value.substitute(dict(zip(variables, point, strict=True))).as_integer() for point in points)
+            if all(number and number % prime for number in values):
+                return
+        for margin in range(8):
+            moved = value.substitute({variable: Linear.variable(variable, margin) for variable in variables})
+            terms = moved.monomials()
+            if all(coefficient > 0 for _, coefficient in terms) and not any(terms[-1][0]):
+                self.include([Linear.variable(variable, -margin) for variable in variables])
+                return
+        raise UnknownZeros
+
+    def window(self, low: int, high: Linear) -> tuple[int, Linear]:
+        """The widest range of the last variable inside `low..high` that stays in the region, far out in the cone."""
+        variable = len(self.cone.bounds)
+        for form in self.inequalities():
+            slope = form.coefficient(variable)
+            if slope > 0 and len(form.terms) == 1:
+                low = max(low, -(form.constant // slope))
+            elif slope < 0 and not (top := form.substitute({variable: high})).terms:
+                high = high.plus(min(0, top.constant // -slope))
+        return low, high
+
+    def projected(self, low: Linear, high: Linear) -> list[Linear]:
+        """What the region asks of the earlier variables if the last one runs from low to high."""
+        variable = len(self.cone.bounds)
+        return [
+            form.substitute({variable: low if form.coefficient(variable) > 0 else high}) for form in self.inequalities()
+        ]

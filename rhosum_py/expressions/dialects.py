@@ -1,0 +1,305 @@
+"""Brings the notations of Mathematica, Sigma and HarmonicSums to the canonical heads.
+
+The canonical heads are those of `ARITIES`, with `Plus`, `Times`, `List`, the relations, `S`, `Sum` and `Product`.
+Any other head is left as it is. In a normalised tree:
+
+- sums and products are flat, with their one number first, and powers of numbers are worked out;
+- a quotient is a product of negative powers: `1/(k^2 2^k)` is `Times[Power[k, -2], Power[2, Times[-1, k]]]`;
+- `PolyGamma` has two arguments; `Sum` and `Product` have one range, with step 1.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+
+from rhosum_py.errors import InputSyntaxError, TooLargeError, UnsupportedError
+from rhosum_py.expressions.limits import MAX_POWER_BITS, MAX_TREE_DEPTH, allow_deep_trees
+from rhosum_py.expressions.tree import (
+    CONSTANTS,
+    Call,
+    Tree,
+    call,
+    free_symbols,
+    fresh_name,
+    number,
+    plus,
+    ranged,
+    replace,
+    times,
+)
+
+_Place = tuple[int, int] | None
+_HALF = Fraction(1, 2)
+
+#: The canonical functions, each with the numbers of arguments that it may have.
+ARITIES: dict[str, tuple[int, ...]] = {
+    **dict.fromkeys(("Factorial", "Factorial2", "Gamma", "Floor", "Ceiling", "Zeta", "Log"), (1,)),
+    **dict.fromkeys(("Power", "Binomial", "Pochhammer", "PolyLog", "PolyGamma", "QFactorial"), (2,)),
+    **dict.fromkeys(("LegendreP", "HermiteH", "ChebyshevT", "ChebyshevU", "BesselJ"), (2,)),
+    **{"QPochhammer": (2, 3), "QBinomial": (3,), "LaguerreL": (2, 3), "Fibonacci": (1, 2)},
+}
+_SYNONYMS = {
+    **{"Sigma" + head: head for head in ("Sum", "Product", "Power", "Binomial", "Factorial", "Pochhammer")},
+    **{"MyPower": "Power", "CS": "S"},
+}
+_WRAPPERS = ("HoldForm", "Hold", "HoldComplete", "Defer", "InputForm", "FullForm")
+_NAMED_CONSTANTS: dict[str, Tree] = {
+    **{f"z{weight}": call("Zeta", weight) for weight in range(2, 21)},
+    **{f"li{weight}half": call("PolyLog", weight, _HALF) for weight in range(2, 13)},
+    **{"ln2": call("Log", 2), "s6": call("S", -5, -1, "Infinity"), "π": "Pi"},
+}
+
+
+def _over(numerator: Tree, denominator: Tree) -> Tree:
+    return call("Times", numerator, call("Power", denominator, -1))
+
+
+def _harmonic(bound: Tree, order: Tree = 1) -> Tree:
+    if isinstance(order, int) and order > 0:
+        return call("S", order, bound)
+    index = fresh_name("i", free_symbols(order) | free_symbols(bound))
+    return ranged("Sum", call("Power", index, times(-1, order)), index, 1, bound)
+
+
+def _multinomial(*parts: Tree) -> Tree:
+    return times(*(call("Binomial", plus(*parts[: last + 1]), parts[last]) for last in range(1, len(parts))))
+
+
+#: Heads that are other heads in disguise, by name and number of arguments.
+_REWRITINGS: dict[tuple[str, int], Callable[..., Tree]] = {
+    **{(wrapper, 1): lambda x: x for wrapper in _WRAPPERS},
+    ("Minus", 1): lambda x: times(-1, x),
+    ("Subtract", 2): lambda x, y: plus(x, times(-1, y)),
+    ("Divide", 2): _over,
+    ("Rational", 2): _over,
+    ("Complex", 2): lambda x, y: plus(x, times(y, "I")) if y != 0 else x,
+    ("DirectedInfinity", 1): lambda x: times(x, "Infinity"),
+    ("Sqrt", 1): lambda x: call("Power", x, _HALF),
+    ("Exp", 1): lambda x: call("Power", "E", x),
+    ("Log", 2): lambda base, x: _over(call("Log", x), call("Log", base)),
+    ("LG", 1): lambda x: plus("EulerGamma", call("Log", x)),
+    ("HarmonicNumber", 1): _harmonic,
+    ("HarmonicNumber", 2): _harmonic,
+    ("SigmaHNumber", 1): _harmonic,
+    ("SigmaHNumber", 2): lambda order, bound: call("S", order, bound),
+    ("PolyGamma", 1): lambda x: call("PolyGamma", 0, x),
+    ("CatalanNumber", 1): lambda n: _over(call("Binomial", times(2, n), n), plus(1, n)),
+    ("Beta", 2): lambda x, y: _over(times(call("Gamma", x), call("Gamma", y)), call("Gamma", plus(x, y))),
+    ("FactorialPower", 2): lambda x, k: call("Pochhammer", plus(1, x, times(-1, k)), k),
+    **{("Multinomial", count): _multinomial for count in range(1, 13)},
+    ("LucasL", 1): lambda n: plus(call("Fibonacci", plus(-1, n)), call("Fibonacci", plus(1, n))),
+    ("Quotient", 2): lambda x, y: call("Floor", _over(x, y)),
+    ("Mod", 2): lambda x, y: plus(x, times(-1, y, call("Floor", _over(x, y)))),
+    ("QPochhammer", 1): lambda q: call("QPochhammer", q, q),
+}
+_KNOWN_ARITIES = {
+    *((head, count) for head, counts in ARITIES.items() for count in counts),
+    *_REWRITINGS,
+    *((head, count) for head in ("S", "Sum", "Product") for count in range(2, 12)),
+}
+_BY_LOWER_CASE = {head.lower(): head for head, _ in _KNOWN_ARITIES if head != "LG"} | {
+    **{"binom": "Binomial", "choose": "Binomial", "harmonic": "HarmonicNumber", "rf": "Pochhammer", "ln": "Log"},
+    **{"prod": "Product", "fac": "Factorial", "fact": "Factorial"},
+}
+_KNOWN_HEADS = frozenset(head for head, _ in _KNOWN_ARITIES) - {"S", "LG"}
+
+
+def intended_head(name: str, count: int | None = None) -> str | None:
+    """The known function that `name`, with `count` arguments, is or looks like."""
+    head = _BY_LOWER_CASE.get(name.lower())
+    return head if count is None or (head, count) in _KNOWN_ARITIES else None
+
+
+def normalise(tree: Tree) -> Tree:
+    """The same expression with canonical heads. Names may carry contexts, and a `Sum` several ranges."""
+    allow_deep_trees()
+    normaliser = _Normaliser()
+    result = normaliser.visit(tree, frozenset(), 0)
+    seen = normaliser.free_names
+    if "z1" in seen and "z2" in seen:
+        raise InputSyntaxError("z2 stands for Zeta[2], but beside z1 it looks like a parameter; rename the parameters")
+    return result
+
+
+class _Normaliser:
+    def __init__(self) -> None:
+        self.free_names: set[str] = set()
+        self.contexts: dict[str, str] = {}
+        self.power_bits = 0
+
+    def visit(self, tree: Tree, bound: frozenset[str], depth: int) -> Tree:
+        if isinstance(tree, int):
+            return tree
+        if isinstance(tree, str):
+            name = self.short_name(tree) if "`" in tree else tree
+            if name in bound:
+                return name
+            self.free_names.add(name)
+            return _NAMED_CONSTANTS.get(name, name)
+        if not isinstance(tree, Call):
+            return number(tree)
+        if depth > MAX_TREE_DEPTH:
+            raise TooLargeError(f"the input is nested deeper than {MAX_TREE_DEPTH} levels", place=tree.place)
+        head = tree.head.rpartition("`")[2]
+        if head in _SYNONYMS and len(tree.arguments) > (head == "CS"):
+            head = _SYNONYMS[head]
+        if head == "Sum" or head == "Product":
+            return self.ranges(head, tree, bound, depth)
+        if head == "Subscript":
+            return self.subscript(tree)
+        arguments = tuple([self.visit(argument, bound, depth + 1) for argument in tree.arguments])
+        if head == "Plus":
+            return _placed(plus(*arguments), tree.place)
+        if head == "Times":
+            return _placed(times(*arguments), tree.place)
+        if rewriting := _REWRITINGS.get((head, len(arguments))):
+            return _placed(self.visit(rewriting(*arguments), bound, depth), tree.place)
+        _check_call(head, arguments, tree.place)
+        if head == "Power":
+            return self.power(arguments[0], arguments[1], tree.place)
+        return Call(head, arguments, tree.place)
+
+    def short_name(self, name: str) -> str:
+        context, _, short = name.rpartition("`")
+        known = self.contexts.setdefault(short, context)
+        if known != context and short not in _NAMED_CONSTANTS:
+            raise InputSyntaxError(f"{known}`{short} and {name} are two symbols with one name; rename one")
+        return short
+
+    def subscript(self, tree: Call) -> str:
+        parts = [self.short_name(part) if isinstance(part, str) and "`" in part else part for part in tree.arguments]
+        if len(parts) > 1 and isinstance(parts[0], str) and all(_is_label(part) for part in parts[1:]):
+            return "_".join(map(str, parts))
+        message = "a subscript must be a whole number; write a sequence as a[k]"
+        raise UnsupportedError(message, place=tree.place)
+
+    def power(self, base: Tree, exponent: Tree, place: _Place) -> Tree:
+        if not isinstance(exponent, int):
+            return Call("Power", (base, exponent), place)
+        if exponent == 1:
+            return base
+        if isinstance(base, Call):
+            if base.head == "Power" and (exponent < 0 or isinstance(base.arguments[1], int)):
+                return self.power(base.arguments[0], times(exponent, base.arguments[1]), place)
+            if base.head == "Times" and exponent < 0:
+                return _placed(times(*(self.power(factor, exponent, place) for factor in base.arguments)), place)
+        elif not isinstance(base, str) and (base != 0 or exponent > 0):
+            self.power_bits += abs(exponent) * (abs(base.numerator * base.denominator).bit_length() - 1) * (base != 0)
+            if self.power_bits > MAX_POWER_BITS and exponent != -1:
+                raise TooLargeError(f"powers of numbers are past the limit of {MAX_POWER_BITS} bits", place=place)
+            return number(Fraction(base) ** exponent)
+        return Call("Power", (base, exponent), place)
+
+    def ranges(self, head: str, tree: Call, bound: frozenset[str], depth: int) -> Tree:
+        """A sum or product over several ranges, outermost first, as nested ones."""
+        written = [part for part in tree.arguments[1:] if not _is_option(part)]
+        if not written:
+            raise InputSyntaxError(f"{head} needs a range: {head}[term, {{k, 0, n}}]", place=tree.place)
+        if depth + len(written) > MAX_TREE_DEPTH:
+            raise TooLargeError(f"the input is nested deeper than {MAX_TREE_DEPTH} levels", place=tree.place)
+        ranges = [self.range(part, tree.place) for part in written]
+        levels = []
+        for position, (index, limits, place) in enumerate(ranges):
+            low, high, step = (self.visit(limit, bound, depth + position + 2) for limit in limits)
+            inner = {name for name, _, _ in ranges[position + 1 :]} - bound - {index}
+            if misplaced := sorted(inner & (free_symbols(low) | free_symbols(high))):
+                raise InputSyntaxError(
+                    f"the range of {index} uses {misplaced[0]}, an index from further inside: {head} lists the "
+                    "outermost range first, while FindSum, find_sum and SymPy list the innermost first",
+                    place=place,
+                )
+            if high in ("infinity", "inf", "Inf", "oo", "infty"):
+                raise InputSyntaxError(f"write Infinity, not {high}", place=place)
+            if not isinstance(step, int) or step == 0:
+                raise UnsupportedError("the step of a range must be an integer other than 0", place=place)
+            levels.append((index, low, high, step, place))
+            bound |= {index}
+        body = self.visit(tree.arguments[0], bound, depth + len(ranges))
+        for index, low, high, step, place in reversed(levels):
+            if step != 1:
+                body, index, low, high = _unit_step(body, index, low, high, step)
+            body = Call(head, (body, Call("List", (index, low, high), place)), tree.place)
+        return body
+
+    def range(self, written: Tree, outer: _Place) -> tuple[str, tuple[Tree, Tree, Tree], _Place]:
+        """The index; the two bounds and the step, as written; the place."""
+        place = getattr(written, "place", None) or outer
+        if not (isinstance(written, Call) and written.head.endswith("List") and 2 <= len(written.arguments) <= 4):
+            raise InputSyntaxError("a range is written {k, 0, n}", place=place)
+        index, *limits = written.arguments
+        if isinstance(index, Call) and index.head.rpartition("`")[2] == "Subscript":
+            index = self.subscript(index)
+        elif isinstance(index, str) and "`" in index:
+            index = self.short_name(index)
+        if not isinstance(index, str) or index in CONSTANTS or index == "π":
+            raise InputSyntaxError("a range starts with its index, which must be a plain symbol", place=place)
+        if any(isinstance(limit, Call) and limit.head == "List" for limit in limits):
+            raise UnsupportedError("a range over a list is not supported; write {k, 0, n}", place=place)
+        low, high, step = {1: (1, *limits, 1), 2: (*limits, 1), 3: tuple(limits)}[len(limits)]
+        return index, (low, high, step), place
+
+
+def _is_label(part: Tree) -> bool:
+    return isinstance(part, int) and 0 <= part < 10**18
+
+
+def _is_option(part: Tree) -> bool:
+    """`Method -> ...` says how to sum, and so leaves the value alone."""
+    return isinstance(part, Call) and part.head == "Rule" and part.arguments[:1] == ("Method",)
+
+
+def _unit_step(body: Tree, index: str, low: Tree, high: Tree, step: int) -> tuple[Tree, str, Tree, Tree]:
+    """The same terms, counted from 0 in steps of 1."""
+    counter = fresh_name(index, (free_symbols(body) - {index}) | free_symbols(low))
+    body = replace(body, {index: plus(low, times(step, counter)) if low != 0 else times(step, counter)})
+    if high == ("Infinity" if step > 0 else times(-1, "Infinity")):
+        return body, counter, 0, "Infinity"
+    last = times(Fraction(1, step), plus(high, times(-1, low)))
+    return body, counter, 0, last if step == -1 else call("Floor", last)
+
+
+def _placed(tree: Tree, place: _Place) -> Tree:
+    if isinstance(tree, Call) and tree.place is None and place is not None:
+        return Call(tree.head, tree.arguments, place)
+    return tree
+
+
+def _check_call(head: str, arguments: tuple[Tree, ...], place: _Place) -> None:
+    count = len(arguments)
+    if count in ARITIES.get(head, ()):
+        return
+    if head == "S":
+        if count != 1:
+            _check_s_sum(arguments, place)
+    elif head in _KNOWN_HEADS:
+        counts = " or ".join(sorted(str(known) for name, known in _KNOWN_ARITIES if name == head))
+        raise UnsupportedError(f"{head} is supported with {counts} argument(s), not with {count}", place=place)
+    elif (intended := intended_head(head, count)) and (head != "s" or isinstance(arguments[0], int)):
+        message = f"{head} is unknown: write {intended}, or rename it if it is a sequence of your own"
+        raise InputSyntaxError(message, place=place)
+
+
+def _check_s_sum(arguments: tuple[Tree, ...], place: _Place) -> None:
+    """S[2,-1,n], S[2,1,{x,y},n], S[{{a,b,c},...},n] or S[{{a,b,c},...},{x,...},n]."""
+    indices, weights = list(arguments[:-1]), None
+    if len(indices) > 1 and isinstance(indices[-1], Call) and indices[-1].head == "List":
+        weights = indices[-1].arguments
+        indices.pop()
+    match indices:
+        case [Call("List", triples)]:
+            levels = len(triples)
+            well_formed = all(
+                isinstance(triple, Call)
+                and (triple.head, len(triple.arguments)) == ("List", 3)
+                and isinstance(triple.arguments[2], int)
+                for triple in triples
+            )
+        case _:
+            levels = len(indices)
+            well_formed = all(isinstance(index, int) for index in indices)
+    if not levels or not well_formed or (isinstance(arguments[-1], Call) and arguments[-1].head == "List"):
+        message = "the indices of S must be integers, as in S[2,-1,n], S[2,1,{x,1/2},n] or S[{{2,1,1}},n]"
+        raise UnsupportedError(message, place=place)
+    if weights is not None and len(weights) != levels:
+        raise InputSyntaxError(f"this S-sum has {levels} indices but {len(weights)} weights", place=place)

@@ -1,0 +1,40 @@
+"""The spelling of symbols.
+
+In a tree a name is Unicode text without a context: `\\[Epsilon]` is `ϵ`. `Subscript[a, 1]` is the
+name `a_1`, which no Wolfram symbol can have.
+"""
+
+from __future__ import annotations
+
+from rhosum_py.expressions.tree import Call, Tree
+
+_GREEK_NAMES = (
+    "Alpha Beta Gamma Delta CurlyEpsilon Zeta Eta Theta Iota Kappa Lambda Mu Nu Xi Omicron Pi Rho FinalSigma "
+    "Sigma Tau Upsilon CurlyPhi Chi Psi Omega"
+)
+_SMALL = {name: chr(0x3B1 + offset) for offset, name in enumerate(_GREEK_NAMES.split())}
+
+#: The letters that Wolfram text writes as `\\[Name]`.
+LETTERS = {
+    **_SMALL,
+    **{"Capital" + name.removeprefix("Curly"): small.upper() for name, small in _SMALL.items() if name != "FinalSigma"},
+    **{"Epsilon": "ϵ", "Phi": "ϕ", "CurlyTheta": "ϑ", "CurlyKappa": "ϰ", "CurlyRho": "ϱ", "ScriptL": "ℓ", "Micro": "µ"},
+}
+LETTER_NAMES = {letter: name for name, letter in LETTERS.items()}
+
+
+def escaped(name: str) -> str:
+    """The name in ASCII, as InputForm saves it."""
+    if name.isascii():
+        return name
+    return "".join(
+        c if c.isascii() else f"\\[{LETTER_NAMES[c]}]" if c in LETTER_NAMES else f"\\:{ord(c):04x}" for c in name
+    )
+
+
+def wolfram_symbol(name: str) -> Tree:
+    """The name as Wolfram has it: itself, or a `Subscript`."""
+    stem, *scripts = name.split("_")
+    if not scripts:
+        return name
+    return Call("Subscript", (stem, *(int(script) if script.isdigit() else script for script in scripts)))

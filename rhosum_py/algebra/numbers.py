@@ -1,8 +1,21 @@
-"""Numbers: exact rationals and complex balls, on FLINT."""
+"""Numbers: exact rationals and complex balls, on FLINT.
+
+A `Number` is an `int`, a `Rational` or a `Ball`. The three mix under `+`, `-` and `*`; divide with `divide`.
+A ball encloses the true value, at the precision that `precision` has set.
+"""
 
 from __future__ import annotations
 
-from flint import fmpz
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import TypeAlias
+
+from flint import acb, arb, ctx, fmpq, fmpz
+
+Rational: TypeAlias = fmpq
+Ball: TypeAlias = acb
+Number: TypeAlias = "int | fmpq | acb"
 
 
 def parse_integer(digits: str) -> int:
@@ -12,3 +25,138 @@ def parse_integer(digits: str) -> int:
 
 def integer_text(value: int) -> str:
     return str(value) if value.bit_length() < 2000 else str(fmpz(value))
+
+
+def from_python(value: int | Fraction | Number) -> Number:
+    return whole(fmpq(value.numerator, value.denominator)) if isinstance(value, Fraction) else value
+
+
+def to_python(value: Number) -> int | Fraction | Ball:
+    """An exact number as `int` or `Fraction`; a ball as it is."""
+    value = whole(value)
+    return Fraction(int(value.p), int(value.q)) if isinstance(value, fmpq) else value
+
+
+def whole(value: Number) -> Number:
+    """The value as an `int`, if it is known to be one."""
+    if isinstance(value, int):
+        return value
+    if isinstance(value, fmpq):
+        return int(value.p) if value.q == 1 else value
+    if value.is_exact() and abs(value) < 2**64 and (integer := value.unique_fmpz()) is not None and value == integer:
+        return int(integer)
+    return value
+
+
+def ball(value: Number) -> Ball:
+    return value if isinstance(value, acb) else acb(arb(value))
+
+
+def divide(numerator: Number, denominator: Number) -> Number:
+    """The quotient. An exact zero below the line raises ZeroDivisionError."""
+    if isinstance(denominator, acb):
+        if denominator.is_zero():
+            raise ZeroDivisionError
+        return ball(numerator) / denominator
+    return numerator * (1 / fmpq(denominator))
+
+
+def bit_size(value: Number) -> int:
+    """About how many bits an exact number takes; 0 for 0, 1 and -1, and for a ball."""
+    if isinstance(value, acb):
+        return 0
+    return max(int(value.bit_length() if isinstance(value, int) else value.height_bits()) - 1, 0)
+
+
+def exact_root(value: int | Rational, degree: int) -> Number | None:
+    """The non-negative rational root of a non-negative rational, if there is one."""
+    value = fmpq(value)
+    if value < 0 or degree > bit_size(value) + 1:
+        return whole(value) if value in (0, 1) else None
+    root = fmpq(value.p.root(degree), value.q.root(degree))
+    return whole(root) if root**degree == value else None
+
+
+def factorial(value: int) -> int:
+    return int(fmpz.fac_ui(fmpz(value)))
+
+
+def floor(value: Number) -> int | None:
+    """None if the value is a ball that is not real or that straddles an integer."""
+    if isinstance(value, acb):
+        integer = value.real.floor().unique_fmpz() if value.imag.contains(0) else None
+        return None if integer is None else int(integer)
+    return value if isinstance(value, int) else int(value.floor())
+
+
+def sign(value: Number) -> int | None:
+    """-1, 0 or 1; None if the value is a ball that is not real or that may be zero."""
+    if isinstance(value, acb):
+        if not value.imag.contains(0):
+            return None
+        return 0 if value.is_zero() else 1 if value.real > 0 else -1 if value.real < 0 else None
+    return (value > 0) - (value < 0)
+
+
+def constant(name: str) -> Ball:
+    """Pi, E, I, EulerGamma, Catalan or GoldenRatio."""
+    if name == "I":
+        return acb(0, 1)
+    if name == "GoldenRatio":
+        return acb((1 + arb(5).sqrt()) / 2)
+    return acb({"Pi": arb.pi, "E": arb.const_e, "EulerGamma": arb.const_euler, "Catalan": arb.const_catalan}[name]())
+
+
+def magnitude(value: Number) -> Ball:
+    return acb(abs(ball(value)))
+
+
+def widened(value: Number, error: Number) -> Ball:
+    """The value, give or take the absolute value of `error`."""
+    spread = arb(0, abs(ball(error)).upper())
+    real = ball(value).imag.is_zero() and ball(error).imag.is_zero()
+    return ball(value) + acb(spread, 0 if real else spread)
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    before = ctx.prec
+    ctx.prec = bits
+    try:
+        yield
+    finally:
+        ctx.prec = before
+
+
+def working_precision() -> int:
+    return int(ctx.prec)
+
+
+def agree(first: Number, second: Number, bits: int = 100) -> bool | None:
+    """False if the numbers surely differ; True if they are equal, or agree to `bits` bits; else None.
+
+    Where both may be zero, they agree if they are smaller than 2^(-2 bits).
+    """
+    if not isinstance(first, acb) and not isinstance(second, acb):
+        return bool(first == second)
+    left, right = ball(first), ball(second)
+    if not (left.is_finite() and right.is_finite()):
+        return None
+    if not left.overlaps(right):
+        return False
+    unit = arb(2) ** -bits
+    size = max(left.abs_lower(), right.abs_lower())
+    return True if (left - right).abs_upper() <= (size if size > 0 else unit) * unit else None
+
+
+def decimal_parts(value: Number, digits: int) -> tuple[str | None, str | None]:
+    """The real and imaginary parts to `digits` significant digits; None for one that is not known so well."""
+
+    def text(part: arb) -> str | None:
+        if part.is_zero():
+            return "0"
+        if not part.is_finite() or part.rel_accuracy_bits() < digits * 10 // 3 + 16:
+            return None
+        return str(part.mid().str(digits, radius=False, more=True))
+
+    return text(ball(value).real), text(ball(value).imag)

@@ -68,7 +68,7 @@ def _largest_number(tree: Tree) -> int:
     """The size of the largest coefficient of a polynomial expression, rounded down."""
     match tree:
         case int() | Fraction():
-            return int(abs(tree))
+            return abs(int(tree))
         case Call("Plus" | "Times" | "Floor" | "Ceiling", arguments):
             return max(map(_largest_number, arguments), default=0)
     return 0

@@ -1,0 +1,410 @@
+"""Term-by-term evaluation of a tree. It shares nothing with the summation algorithms, and so can check them.
+
+Values are exact where every step is rational, and complex balls otherwise. The conventions are Mathematica's:
+an empty range gives 0 or 1, 1/(-1)! is 0, and 0 times a pole is undefined.
+
+A tree is compiled once into closures. Equal subtrees share one, a constant subtree is evaluated once, and a
+sum keeps its partial sums, so that nested indefinite sums cost linear time.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
+
+from rhosum_py.algebra import numbers
+from rhosum_py.algebra.numbers import Ball, Number, Rational, whole
+from rhosum_py.errors import RhoSumError, TooLargeError, UndefinedError, UnsupportedError
+from rhosum_py.expressions import functions
+from rhosum_py.expressions.functions import FUNCTIONS, PrecisionLossError
+from rhosum_py.expressions.given import Definition, definitions
+from rhosum_py.expressions.limits import MAX_TERMS, allow_deep_trees
+from rhosum_py.expressions.prefixes import Prefixes
+from rhosum_py.expressions.printer import excerpt
+from rhosum_py.expressions.tree import CONSTANTS, Call, Tree, call, plus, power, range_of, ranged, subtrees, times
+
+Point: TypeAlias = dict[str, Number]
+
+#: Gives the value of a `Sum`, `Product` or `S` with an infinite bound. It gets that tree, the values of the
+#: indices and variables around it, and the evaluator, whose `function` it can use for the terms.
+Limit: TypeAlias = Callable[[Call, Point, "Evaluator"], Number]
+
+#: Gives a value to a call of an unknown head, or to a term of a sequence that its equations leave free.
+Unknown: TypeAlias = Callable[[str, tuple[Number, ...]], Number]
+
+_CACHED = 20_000  # results kept for one function or sum
+
+
+def evaluate(
+    tree: Tree,
+    point: Mapping[str, int | Fraction] | None = None,
+    given: Iterable[Tree] = (),
+    bits: int = 256,
+    limit: Limit | None = None,
+) -> int | Fraction | Ball:
+    """The value of `tree` when each symbol has its value in `point`; a ball is computed with `bits` bits."""
+    with numbers.precision(bits):
+        try:
+            return numbers.to_python(Evaluator(point or {}, given, limit=limit).function(tree)())
+        except PrecisionLossError:
+            raise UndefinedError(f"{excerpt(tree)} is at a pole or a jump, or too close to one") from None
+
+
+class _Node(NamedTuple):
+    run: Callable[[Point], Number]
+    uses: frozenset[str]  # the indices and variables on which the value depends
+
+
+class _PoleError(Exception):
+    """An infinite value. Its reciprocal is 0; any other use of it is undefined."""
+
+    def __init__(self, tree: Tree, point: Point) -> None:
+        self.tree, self.point = tree, dict(point)
+
+    def undefined(self) -> UndefinedError:
+        known = {name: value for name, value in self.point.items() if not name.startswith("#")}
+        where = ", ".join(f"{name} = {value}" for name, value in reversed(known.items()))
+        message = f"{excerpt(self.tree)} has a pole" + (f" at {where}" if where else "")
+        return UndefinedError(message, place=getattr(self.tree, "place", None))
+
+
+class Evaluator:
+    """Evaluates trees at fixed `parameters`. It caches balls, so use it at one precision only.
+
+    `terms` counts the terms of sums and products that it has evaluated.
+    """
+
+    def __init__(
+        self,
+        parameters: Mapping[str, int | Fraction | Number],
+        given: Iterable[Tree] = (),
+        unknown: Unknown | None = None,
+        limit: Limit | None = None,
+    ) -> None:
+        allow_deep_trees()
+        self.parameters = {name: numbers.from_python(value) for name, value in parameters.items()}
+        self.terms = 0
+        self._unknown, self._limit = unknown, limit
+        self._sequences = {head: _Sequence(self, head, known) for head, known in definitions(given).items()}
+        self._nodes: dict[Hashable, _Node] = {}
+
+    def function(self, tree: Tree, *variables: str) -> Callable[..., Number]:
+        """The tree as a function of `variables`, which hide parameters of the same name.
+
+        The function raises UndefinedError at a pole, and PrecisionLossError if a ball is too wide to go on.
+        """
+        run = self._compile(tree, frozenset(variables)).run
+
+        def value(*arguments: int | Fraction | Number) -> Number:
+            try:
+                result = whole(run(dict(zip(variables, map(numbers.from_python, arguments), strict=True))))
+            except _PoleError as pole:
+                raise pole.undefined() from None
+            if isinstance(result, Ball) and not result.is_finite():
+                raise PrecisionLossError
+            return result
+
+        return value
+
+    def free_value(self, head: str, arguments: tuple[Number, ...], place: tuple[int, int] | None = None) -> Number:
+        if self._unknown is None:
+            raise UnsupportedError(f"{head}[{', '.join(map(str, arguments))}] has no known value", place=place)
+        return self._unknown(head, arguments)
+
+    def _compile(self, tree: Tree, varying: frozenset[str]) -> _Node:
+        if not isinstance(tree, Call):
+            key: Hashable = (tree, tree in varying)
+            if key not in self._nodes:
+                self._nodes[key] = self._leaf(tree, varying)
+            return self._nodes[key]
+        if _is_infinite(tree):
+            return self._infinite(tree, varying)
+        if tree.head == "S" and len(tree.arguments) > 1:
+            return self._s_sum(tree, varying)
+        if tree.head == "QPochhammer" and tree.arguments[2:] == ("Infinity",):
+            tree = Call(tree.head, tree.arguments[:2], tree.place)
+        index = None
+        if parts := range_of(tree):
+            body, index, low, high = parts
+            nodes = [self._compile(body, varying | {index}), self._compile(low, varying), self._compile(high, varying)]
+        else:
+            nodes = [self._compile(argument, varying) for argument in tree.arguments]
+        key = (tree.head, index, *map(id, nodes))
+        if key not in self._nodes:
+            if index is None:
+                run, uses = self._call(tree, nodes), frozenset().union(*[node.uses for node in nodes])
+            else:
+                run, uses = self._ranged(tree, index, *nodes), nodes[0].uses - {index} | nodes[1].uses | nodes[2].uses
+            self._nodes[key] = _Node(run, uses) if uses or tree.head in self._sequences else _Node(_once(run), uses)
+        return self._nodes[key]
+
+    def _leaf(self, tree: int | Fraction | str, varying: frozenset[str]) -> _Node:
+        if not isinstance(tree, str):
+            value = numbers.from_python(tree)
+        elif tree in varying:
+            return _Node(lambda point: point[tree], frozenset({tree}))
+        elif tree in self.parameters:
+            value = self.parameters[tree]
+        elif tree == "Infinity":
+            raise UnsupportedError("Infinity has a meaning only as the bound of a sum or product")
+        elif tree in CONSTANTS:
+            value = numbers.constant(tree)
+        else:
+            raise UnsupportedError(f"the symbol {excerpt(tree)} has no value")
+        return _Node(lambda _: value, frozenset())
+
+    def _call(self, tree: Call, nodes: list[_Node]) -> Callable[[Point], Number]:
+        runs = [node.run for node in nodes]
+        if tree.head == "Plus":
+            return _plus(runs)
+        if tree.head == "Times":
+            return _times(runs)
+        if tree.head == "Power":
+            return _power(tree, *runs)
+        if tree.head in ("List", "Sum", "Product"):
+            raise UnsupportedError(f"{excerpt(tree)} is not a number", place=tree.place)
+        if tree.head in self._sequences and len(runs) == 1:
+            return _applied(tree, self._sequences[tree.head].value, runs, remember=False)
+        if tree.head in FUNCTIONS:
+            return _applied(tree, FUNCTIONS[tree.head], runs)
+        return _applied(tree, lambda *values: self.free_value(tree.head, values, tree.place), runs)
+
+    def _ranged(self, tree: Call, index: str, body: _Node, low: _Node, high: _Node) -> Callable[[Point], Number]:
+        outer = sorted(body.uses - {index})
+        series: dict[Hashable, Prefixes] = {}
+        run_body, multiplies = body.run, tree.head == "Product"
+
+        def start(point: Point, first: Number) -> Prefixes:
+            here = dict(point)
+            here.pop(index, None)
+
+            def term(position: int) -> Number:
+                here[index] = first + position
+                try:
+                    return run_body(here)
+                except _PoleError as pole:
+                    raise pole.undefined() from None
+
+            return Prefixes(term, multiplies)
+
+        def run(point: Point) -> Number:
+            first = whole(low.run(point))
+            count = functions.floor(high.run(point) - first) + 1
+            key = _key([first, *[point[name] for name in outer]])
+            if (prefixes := series.get(key)) is None:
+                if len(series) > _CACHED:
+                    series.clear()
+                prefixes = series[key] = start(point, first)
+            self.terms += max(count - prefixes.reached, 0)
+            if self.terms > MAX_TERMS:
+                raise TooLargeError(f"this takes more than the limit of {MAX_TERMS} terms", place=tree.place)
+            return prefixes.first(count)
+
+        return run
+
+    def _s_sum(self, tree: Call, varying: frozenset[str]) -> _Node:
+        """An S-sum as nested sums up to a bound, which all S-sums with the same tail share."""
+        bound = self._compile(tree.arguments[-1], varying)
+        key = ("S", tree.arguments[:-1], varying, id(bound))
+        if key in self._nodes:
+            return self._nodes[key]
+        nested = self._compile(s_sum_as_sums(tree, "#"), varying | {"#"})
+
+        def run(point: Point) -> Number:
+            last = whole(bound.run(point))
+            if isinstance(last, int):
+                return nested.run({**point, "#": last})
+            match tree.arguments:
+                case (int(order), _) if order > 0:
+                    return functions.harmonic(order, last)
+            raise UndefinedError(f"{excerpt(tree)} needs an integer bound, not {last}", place=tree.place)
+
+        return self._nodes.setdefault(key, _Node(run, nested.uses - {"#"} | bound.uses))
+
+    def _infinite(self, tree: Call, varying: frozenset[str]) -> _Node:
+        uses = varying & {part for part in subtrees(tree) if isinstance(part, str)}
+        known: dict[Hashable, Number] = {}
+
+        def run(point: Point) -> Number:
+            if self._limit is None:
+                raise UnsupportedError("an infinite sum cannot be added up term by term", place=tree.place)
+            here = {name: point[name] for name in sorted(uses)}
+            key = _key(list(here.values()))
+            if key not in known:
+                known[key] = self._limit(tree, here, self)
+            return known[key]
+
+        return self._nodes.setdefault((tree, uses), _Node(run, uses))
+
+
+def s_sum_as_sums(tree: Call, bound: Tree, index: str = "#i") -> Tree:
+    """`S[..., bound]` as nested `Sum`s. All levels use one `index`, which must be no symbol of the weights."""
+    indices = list(tree.arguments[:-1])
+    weights: tuple[Tree, ...] = ()
+    if len(indices) > 1 and isinstance(last := indices[-1], Call):
+        weights, indices = last.arguments, indices[:-1]
+    if isinstance(first := indices[0], Call):
+        letters = [triple.arguments for triple in first.arguments if isinstance(triple, Call)]
+    else:
+        letters = [(1, 0, order) for order in indices]
+    result: Tree = 1
+    for level in reversed(range(len(letters))):
+        slope, offset, order = letters[level]
+        assert isinstance(order, int)
+        weight = times(-1 if order < 0 else 1, *weights[level : level + 1])
+        growth = 1 if weight == 1 else call("Power", weight, index)
+        term = times(growth, power(plus(offset, times(slope, index)), -abs(order)), result)
+        result = ranged("Sum", term, index, 1, index if level else bound)
+    return result
+
+
+def _is_infinite(tree: Call) -> bool:
+    if tree.head == "S":
+        return tree.arguments[-1:] == ("Infinity",)
+    parts = range_of(tree) if tree.head in ("Sum", "Product") else None
+    return parts is not None and any(bound in ("Infinity", times(-1, "Infinity")) for bound in parts[2:])
+
+
+def _key(values: list[Number]) -> Hashable:
+    """The values as a key. One with a ball equals no other."""
+    for value in values:
+        if type(value) is not int:
+            return tuple(
+                [v if isinstance(v, int) else (v.p, v.q) if isinstance(v, Rational) else object() for v in values]
+            )
+    return tuple(values)
+
+
+def _once(run: Callable[[Point], Number]) -> Callable[[Point], Number]:
+    known: list[Number] = []
+
+    def remembered(point: Point) -> Number:
+        if not known:
+            known.append(run(point))
+        return known[0]
+
+    return remembered
+
+
+def _plus(runs: list[Callable[[Point], Number]]) -> Callable[[Point], Number]:
+    def run(point: Point) -> Number:
+        total: Number = 0
+        try:
+            for term in runs:
+                total = total + term(point)
+        except _PoleError as pole:
+            raise pole.undefined() from None
+        return total
+
+    return run
+
+
+def _times(runs: list[Callable[[Point], Number]]) -> Callable[[Point], Number]:
+    def run(point: Point) -> Number:
+        total: Number = 1
+        found = None
+        for factor in runs:
+            try:
+                total = total * factor(point)
+            except _PoleError as pole:
+                found = pole
+        if found is not None:
+            raise found.undefined() if total == 0 else found
+        return total
+
+    return run
+
+
+def _power(
+    tree: Call, base: Callable[[Point], Number], exponent: Callable[[Point], Number]
+) -> Callable[[Point], Number]:
+    def run(point: Point) -> Number:
+        try:
+            order = whole(exponent(point))
+        except _PoleError as pole:
+            raise pole.undefined() from None
+        try:
+            return functions.power(base(point), order)
+        except ZeroDivisionError:
+            raise _PoleError(tree, point) from None
+        except _PoleError as pole:
+            direction = numbers.sign(order)
+            if direction == -1:
+                return 0
+            raise pole if direction == 1 else pole.undefined() from None
+
+    return run
+
+
+def _applied(
+    tree: Call, function: Callable[..., Number], runs: list[Callable[[Point], Number]], remember: bool = True
+) -> Callable[[Point], Number]:
+    known: dict[Hashable, Number] = {}
+
+    def run(point: Point) -> Number:
+        try:
+            values = [whole(argument(point)) for argument in runs]
+        except _PoleError as pole:
+            raise pole.undefined() from None
+        key = _key(values)
+        if key in known:
+            return known[key]
+        try:
+            result = function(*values)
+        except ZeroDivisionError:
+            raise _PoleError(tree, point) from None
+        except RhoSumError as error:
+            error.place = error.place or tree.place
+            raise
+        if remember and len(known) < _CACHED and numbers.bit_size(result) < _CACHED:
+            known[key] = result
+        return result
+
+    return run
+
+
+class _Sequence:
+    """A user's sequence: its given values, and from there its recurrence, forwards or backwards."""
+
+    def __init__(self, evaluator: Evaluator, head: str, definition: Definition) -> None:
+        self.evaluator, self.head, self.definition = evaluator, head, definition
+        self.order = definition.highest - definition.lowest
+        self.base = min(definition.values, default=0)
+        self.known: dict[int, Number] = {}
+        self.residual: Callable[..., Number] | None = None
+
+    def value(self, index: Number) -> Number:
+        if not isinstance(index, int):
+            return self.evaluator.free_value(self.head, (index,))
+        if index not in self.known:
+            if index in self.definition.values:
+                self.known[index] = self.evaluator.function(self.definition.values[index])()
+            elif self.definition.residual is None or 0 <= index - self.base < self.order:
+                self.known[index] = self.evaluator.free_value(self.head, (index,))
+            else:
+                self.solve(index, self.definition.residual)
+        return self.known[index]
+
+    def solve(self, index: int, residual: Tree) -> None:
+        """Sets the term from the one instance of the recurrence in which it is the farthest from the base."""
+        forwards = index >= self.base
+        step = 1 if forwards else -1
+        if self.order and index - step not in self.known:
+            for nearer in range(self.base, index, step):  # in order, which keeps the recursion shallow
+                self.value(nearer)
+        self.residual = self.residual or self.evaluator.function(residual, self.definition.variable)
+        at = index - (self.definition.highest if forwards else self.definition.lowest)
+        samples = []
+        try:
+            for trial in (0, 1):  # the recurrence is linear, so two trials give its coefficient and its rest
+                self.known[index] = trial
+                samples.append(self.residual(at))
+        finally:
+            del self.known[index]
+        if samples[0] != samples[1]:
+            self.known[index] = whole(numbers.divide(samples[0], samples[0] - samples[1]))
+        elif samples[0] == 0:
+            self.known[index] = self.evaluator.free_value(self.head, (index,))
+        else:
+            raise UndefinedError(f"the recurrence of {self.head} has no solution at {self.head}[{index}]")

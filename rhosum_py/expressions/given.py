@@ -1,0 +1,82 @@
+"""The user's own sequences, as their `given` equations define them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from rhosum_py.errors import InputSyntaxError, UnsupportedError
+from rhosum_py.expressions.dialects import ARITIES
+from rhosum_py.expressions.functions import FUNCTIONS
+from rhosum_py.expressions.printer import excerpt
+from rhosum_py.expressions.tree import Call, Tree, free_symbols, plus, subtrees, times
+
+_BUILT_IN = frozenset({*ARITIES, *FUNCTIONS, "Plus", "Times", "List", "Sum", "Product"})
+
+
+@dataclass
+class Definition:
+    """`residual == 0`, in head[variable + lowest], ..., head[variable + highest]; and the values that are given."""
+
+    residual: Tree | None = None
+    variable: str = ""
+    lowest: int = 0
+    highest: int = 0
+    values: dict[int, Tree] = field(default_factory=dict)
+
+
+def sequence_terms(tree: Tree) -> Iterator[Call]:
+    """The calls of one argument whose head is not built in."""
+    for part in subtrees(tree):
+        if isinstance(part, Call) and len(part.arguments) == 1 and part.head not in _BUILT_IN:
+            yield part
+
+
+def definitions(equations: Iterable[Tree]) -> dict[str, Definition]:
+    """By head. A recurrence defines the first sequence in it that has none yet, preferring one that it shifts."""
+    found: dict[str, Definition] = {}
+    for equation in equations:
+        if not (isinstance(equation, Call) and equation.head == "Equal" and len(equation.arguments) == 2):
+            raise InputSyntaxError(f"{excerpt(equation)} is not an equation; write one such as X[0] == 1")
+        terms = list(sequence_terms(equation))
+        if any(_shift(term) for term in terms) and not _initial_value(equation):
+            _add_recurrence(found, equation, terms)
+        elif initial := _initial_value(equation):
+            head, index, value = initial
+            found.setdefault(head, Definition()).values[index] = value
+        else:
+            raise UnsupportedError(f"{excerpt(equation)} is neither a recurrence nor an initial value")
+    return found
+
+
+def _initial_value(equation: Call) -> tuple[str, int, Tree] | None:
+    for side, value in (equation.arguments, equation.arguments[::-1]):
+        match side:
+            case Call(head, (int(index),)) if head not in _BUILT_IN and not any(
+                term.head == head and free_symbols(term) for term in sequence_terms(value)
+            ):
+                return head, index, value
+    return None
+
+
+def _shift(term: Call) -> tuple[str, int] | None:
+    match term.arguments[0]:
+        case str(name):
+            return name, 0
+        case Call("Plus", (int(shift), str(name)) | (str(name), int(shift))):
+            return name, shift
+    return None
+
+
+def _add_recurrence(found: dict[str, Definition], equation: Call, terms: list[Call]) -> None:
+    shifts: dict[tuple[str, str], set[int]] = {}
+    for term in terms:
+        if (shift := _shift(term)) and found.get(term.head, Definition()).residual is None:
+            shifts.setdefault((term.head, shift[0]), set()).add(shift[1])
+    if not shifts:
+        raise UnsupportedError(f"{excerpt(equation)} is a second recurrence for one sequence")
+    head, variable = max(shifts, key=lambda key: len(shifts[key]) > 1)
+    definition = found.setdefault(head, Definition())
+    left, right = equation.arguments
+    definition.residual, definition.variable = plus(left, times(-1, right)), variable
+    definition.lowest, definition.highest = min(shifts[head, variable]), max(shifts[head, variable])

@@ -1,0 +1,288 @@
+"""Compares an answer with term-by-term evaluation of its problem, before anyone sees it.
+
+The check guards an answer and never produces one. Generic parameters get rational values with distinct prime
+denominators, so that no small combination of them is an integer; integer parameters get small values that meet
+the answer's conditions. The values are seeded, so that a failure can be repeated.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
+from itertools import count, islice
+from math import isqrt
+
+from rhosum_py.algebra import numbers
+from rhosum_py.algebra.numbers import Number
+from rhosum_py.errors import InternalError, UndefinedError
+from rhosum_py.expressions.evaluate import Evaluator, Limit
+from rhosum_py.expressions.functions import PrecisionLossError
+from rhosum_py.expressions.given import Definition, definitions
+from rhosum_py.expressions.printer import excerpt
+from rhosum_py.expressions.problem import Answer, Comparison, Formula, Problem, Recurrence
+from rhosum_py.expressions.tree import Call, Tree, free_symbols, range_of, subtrees
+
+_PRECISIONS = (256, 1024, 4096)
+_BITS, _BITS_OF_LIMITS = 100, 30  # to which balls must agree
+_TERMS = 60_000  # after so many terms, no further point is started
+_ATTEMPTS = 300  # at parameter values that meet the conditions
+
+
+def confirm(problem: Problem, answer: Answer, limit: Limit | None = None) -> None:
+    """Raise InternalError unless `answer` agrees with direct evaluation of `problem`.
+
+    A pole of the problem itself raises UndefinedError. `limit` gives the values of infinite sums.
+    """
+    if isinstance(answer, Comparison) or problem.expand or problem.task == "asymptotics":
+        raise InternalError("the self-check has no method for this kind of answer")
+    inputs = [problem.expression, *problem.given]
+    symbols = set().union(*map(free_symbols, [*inputs, *_trees(answer), *answer.conditions]))
+    variable = answer.variable or problem.variable
+    symbols -= {variable}
+    integers = symbols & {*problem.integers, *_in_bounds([*inputs, *_trees(answer)], variable)}
+    wanted, pole = 3 if integers else 1, None
+    done = 0
+    for attempt in range(_ATTEMPTS):
+        parameters = _parameters(symbols, integers, attempt)
+        try:
+            done += _confirm_at(problem, answer, variable, parameters, limit)
+        except UndefinedError as error:
+            if not integers:
+                raise
+            pole = pole or error
+        if done == wanted:
+            break
+    if not done:
+        raise pole or InternalError("the self-check found no parameter values that meet the answer's conditions")
+
+
+def _trees(answer: Formula | Recurrence) -> list[Tree]:
+    if isinstance(answer, Formula):
+        return [answer.result, *answer.values.values()]
+    return [*answer.coefficients, answer.rhs, *answer.initial_values.values()]
+
+
+def _in_bounds(trees: Iterable[Tree], variable: str | None) -> Iterator[str]:
+    """The symbols in bounds. An offset such as the a of S[2, k + a] may be generic."""
+    for tree in trees:
+        outer = free_symbols(tree) - {variable}
+        for part in subtrees(tree):
+            if parts := range_of(part):
+                yield from free_symbols(parts[2]) | free_symbols(parts[3])
+            elif isinstance(part, Call) and part.head == "Factorial2":
+                yield from free_symbols(part)
+            elif isinstance(part, Call) and part.head == "S" and len(part.arguments) > 1:
+                order, names = part.arguments[0], free_symbols(part.arguments[-1])
+                if not (len(part.arguments) == 2 and isinstance(order, int) and order > 0) or names <= outer:
+                    yield from names
+
+
+def _parameters(symbols: set[str], integers: set[str], attempt: int) -> dict[str, int | Fraction]:
+    """Generic values lie between 0 and 1 at first, and spread out as attempts fail."""
+    generator = random.Random(attempt)
+    primes = (p for p in count(101, 2) if all(p % d for d in range(3, isqrt(p) + 1, 2)))
+    values: dict[str, int | Fraction] = {}
+    for name, prime in zip(sorted(symbols), primes, strict=False):
+        if name in integers:
+            low, high = ((3, 8), (0, 2), (1, 5))[attempt % 3]
+            values[name] = generator.randint(low, high + attempt // 6)
+        elif attempt < 10:
+            values[name] = Fraction(generator.randint(prime // 5, 2 * prime // 3), prime)
+        else:
+            small = Fraction(generator.randint(1, prime - 1), prime * generator.choice((1, 1, 1, 8, 64)))
+            values[name] = small + generator.choice((0, generator.randint(-attempt // 10, attempt // 10)))
+    return values
+
+
+def _generic_value(head: str, arguments: tuple[Number, ...]) -> Number:
+    """A value for an opaque call, the same at every precision."""
+    with numbers.precision(256):
+        label = [numbers.decimal_parts(argument, 12) for argument in arguments]
+    return numbers.from_python(Fraction(random.Random(f"{head}{label}").randint(1, 996), 997))
+
+
+def _confirm_at(
+    problem: Problem,
+    answer: Formula | Recurrence,
+    variable: str | None,
+    parameters: dict[str, int | Fraction],
+    limit: Limit | None,
+) -> bool:
+    """Whether anything was compared, which it is not where the conditions fail."""
+    for bits in _PRECISIONS:
+        with numbers.precision(bits):
+            try:
+                return _Check(problem, answer, variable, parameters, limit).run()
+            except PrecisionLossError:
+                continue
+    raise InternalError("the self-check could not reach the precision to compare the answer with direct evaluation")
+
+
+class _Check:
+    """All comparisons at one choice of the parameters and one precision."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        answer: Formula | Recurrence,
+        variable: str | None,
+        parameters: dict[str, int | Fraction],
+        limit: Limit | None,
+    ) -> None:
+        self.problem, self.answer, self.parameters, self.limit = problem, answer, parameters, limit
+        self.variable = variable or "#n"
+        self.bits = _BITS if limit is None else _BITS_OF_LIMITS
+        self.equations = [problem.expression, *problem.given] if problem.task == "solve" else problem.given
+        self.evaluator = Evaluator(parameters, self.equations, _generic_value, limit)
+        self.conditions = [self.evaluator.function(condition, self.variable) for condition in answer.conditions]
+        self.start = answer.valid_from if answer.valid_from is not None else problem.start or 0
+        self.has_variable = variable is not None
+
+    def run(self) -> bool:
+        points = self.points()
+        if not points:
+            return False
+        if self.problem.task == "solve":
+            head, definition = next(iter(definitions(self.equations).items()))
+            if isinstance(self.answer, Formula):
+                self.solution(self.answer, head, definition, points)
+                return True
+            truth = self.evaluator.function(Call(head, (self.variable,)), self.variable)
+        else:
+            truth = self.evaluator.function(self.problem.expression, self.variable)
+        if isinstance(self.answer, Formula):
+            self.formula(self.answer, truth, points)
+        else:
+            self.recurrence(self.answer, truth, points)
+        return True
+
+    def points(self) -> list[int]:
+        """Consecutive values from the start and a farther one; fewer and nearer for a deep sum."""
+        if not self.has_variable:
+            return [0] if self.holds(0) else []
+        depth = _depth(self.problem.expression)
+        near, far = ((6, 23), (6, 23), (6, 13), (6, 9), (5, 6), (4, 5))[min(depth, 5)]
+        allowed = (n for n in range(self.start, self.start + 2 * far) if self.holds(n))
+        candidates = list(islice(allowed, far + 1))
+        return candidates[:near] + candidates[near:][-1:]
+
+    def holds(self, n: int) -> bool:
+        try:
+            return all(condition(n) for condition in self.conditions)
+        except UndefinedError:
+            return False
+
+    def affordable(self, points: list[int]) -> Iterator[int]:
+        for position, n in enumerate(points):
+            if position < 3 or self.evaluator.terms < _TERMS:
+                yield n
+
+    def claimed(self, tree: Tree) -> Callable[[int], Number]:
+        """A part of the answer as a function of the variable. Its poles are our fault."""
+        function = self.evaluator.function(tree, self.variable)
+
+        def value(n: int) -> Number:
+            try:
+                return function(n)
+            except UndefinedError as error:
+                raise self.failure(f"in the answer, {error.message}", n) from None
+
+        return value
+
+    def compare(self, expected: Number, found: Number, what: str, n: int) -> None:
+        verdict = numbers.agree(expected, found, self.bits)
+        if verdict is None:
+            raise PrecisionLossError
+        if not verdict:
+            raise self.failure(f"{what} differs from direct evaluation", n)
+
+    def failure(self, reason: str, n: int) -> InternalError:
+        values = ({self.variable: n} if self.has_variable else {}) | self.parameters
+        where = ", ".join(f"{name} = {excerpt(value)}" for name, value in islice(values.items(), 12))
+        return InternalError(f"the self-check failed: {reason}" + (f" ({where})" if where else ""))
+
+    def listed(self, values: dict[int, Tree], truth: Callable[[int], Number]) -> None:
+        for n, tree in values.items():
+            if self.holds(n):
+                self.compare(truth(n), self.claimed(tree)(n), "a listed value", n)
+
+    def formula(self, answer: Formula, truth: Callable[[int], Number], points: list[int]) -> None:
+        result = self.claimed(answer.result)
+        for n in self.affordable(points):
+            self.compare(truth(n), result(n), "the result", n)
+        self.listed(answer.values, truth)
+
+    def recurrence(self, answer: Recurrence, truth: Callable[[int], Number], points: list[int]) -> None:
+        *lower, leading = map(self.claimed, answer.coefficients)
+        rhs = self.claimed(answer.rhs)
+        for n in self.affordable(points):
+            values = [truth(n + shift) for shift in range(len(lower) + 1)]
+            rest = rhs(n)
+            for coefficient, value in zip(lower, values, strict=False):
+                rest = rest - coefficient(n) * value
+            self.compare(leading(n) * values[-1], rest, "the recurrence", n)
+        if answer.coefficients[-1] == 0:
+            raise InternalError("the self-check failed: the leading coefficient of the recurrence is zero")
+        self.listed(answer.initial_values, truth)
+
+    def solution(self, answer: Formula, head: str, definition: Definition, points: list[int]) -> None:
+        """Put the result into the equation, and compare it with the initial values and what follows from them."""
+        result = self.claimed(answer.result)
+
+        def term(name: str, arguments: tuple[Number, ...]) -> Number:
+            if name != head or not isinstance(n := arguments[0], int):
+                return _generic_value(name, arguments)
+            return self.claimed(answer.values[n])(n) if n in answer.values else result(n)
+
+        others = [equation for equation in self.problem.given if head not in _defined_by(equation)]
+        equation = self.problem.expression
+        assert isinstance(equation, Call)
+        inserted = Evaluator(self.parameters, others, term, self.limit)
+        left, right = (inserted.function(side, definition.variable) for side in equation.arguments)
+        compared = 0
+        for n in points:
+            try:
+                sides = left(n - definition.lowest), right(n - definition.lowest)
+            except UndefinedError:  # a pole of the equation itself
+                continue
+            self.compare(*sides, "the solution, put into the equation,", n)
+            compared += 1
+        if not compared:
+            raise UndefinedError("the equation has a pole wherever its solution was to be checked")
+        for n, tree in definition.values.items():
+            if (n >= self.start or n in answer.values) and self.holds(n):
+                self.compare(self.evaluator.function(tree)(), term(head, (n,)), "an initial value", n)
+        base, order = min(definition.values, default=0), definition.highest - definition.lowest
+        fitted = free_symbols(answer.result) <= set().union(*map(free_symbols, self.equations))
+        if fitted and all(base + shift in definition.values for shift in range(order)):
+            self.follow(answer, head, base, points)
+
+    def follow(self, answer: Formula, head: str, base: int, points: list[int]) -> None:
+        """Compare with the sequence that the initial values determine, for as far as they determine it."""
+
+        def determined(name: str, arguments: tuple[Number, ...]) -> Number:
+            if name == head:
+                raise UndefinedError("a free term")
+            return _generic_value(name, arguments)
+
+        evaluator = Evaluator(self.parameters, self.equations, determined, self.limit)
+        truth = evaluator.function(Call(head, (self.variable,)), self.variable)
+        for n in sorted({*points, *answer.values}):
+            if n >= base and self.holds(n):
+                try:
+                    expected = truth(n)
+                except UndefinedError:
+                    return
+                self.compare(expected, self.claimed(answer.values.get(n, answer.result))(n), "the solution", n)
+
+
+def _defined_by(equation: Tree) -> set[str]:
+    return set(definitions([equation]))
+
+
+def _depth(tree: Tree) -> int:
+    """How deeply sums are nested, S-sums apart: their partial sums are shared."""
+    if not isinstance(tree, Call):
+        return 0
+    return (tree.head == "Sum") + max(map(_depth, tree.arguments), default=0)

@@ -16,6 +16,7 @@ MAX_POWER_BITS = 2**26  # of all the powers of numbers in one input
 MAX_COUNT = 1_000_000  # an integer in a bound, or in an argument of a factorial or its kin
 MAX_WEIGHT = 1000  # of an S-sum
 MAX_DIGITS = 100_000  # of a decimal result
+MAX_ORDER = 1000  # of an expansion
 MAX_TERMS = 20_000_000  # added up in one evaluation
 
 _COUNTING_HEADS = frozenset(

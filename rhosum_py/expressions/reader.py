@@ -2,23 +2,38 @@
 
 from __future__ import annotations
 
+import gc
+import re
+
 from rhosum_py.algebra.numbers import parse_integer
 from rhosum_py.errors import InputSyntaxError, TooLargeError, UnsupportedError
 from rhosum_py.expressions.dialects import intended_head, normalise
-from rhosum_py.expressions.limits import MAX_NESTING, allow_deep_trees
+from rhosum_py.expressions.limits import MAX_CHARACTERS, MAX_NESTING, allow_deep_trees
 from rhosum_py.expressions.tokens import END, tokenise
 from rhosum_py.expressions.tree import Call, Tree, subtrees
 
 RELATIONS = {"==": "Equal", "!=": "Unequal", "<": "Less", "<=": "LessEqual", ">": "Greater", ">=": "GreaterEqual"}
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _OPERATORS = frozenset({*RELATIONS, *"+-*/^!,;=_)]}[", "**", ":=", "->", "//", "!!", END})
-_FORM_FUNCTIONS = frozenset({"S", "R", "den", "sign", "fac", "invfac", "binom", "theta", "delta"})
+_FORM_MARK = re.compile(r"\b(?:S\(\s*R|den)\(")
+_FORM_FUNCTIONS = frozenset({"S", "R", "den", "sign", "fac", "invfac", "binom", "theta", "delta", "sum", "prod"})
 
 
-def read(text: str) -> Tree:
-    """The one expression in `text`, with canonical heads. `name = expression;` gives the expression."""
+def read(text: str, offset: int = 0) -> Tree:
+    """The one expression in `text`, with canonical heads. `name = expression;` gives the expression.
+
+    Places count from `offset`.
+    """
+    if len(text) > MAX_CHARACTERS:
+        raise TooLargeError(f"the input is longer than the limit of {MAX_CHARACTERS} characters")
     allow_deep_trees()
-    return normalise(_Parser(text).statement())
+    collecting = gc.isenabled()
+    gc.disable()  # trees have no cycles, and collecting would walk a large one again and again
+    try:
+        return normalise(_Parser(" " * offset + text).statement())
+    finally:
+        if collecting:
+            gc.enable()
 
 
 class _Parser:
@@ -30,7 +45,7 @@ class _Parser:
         self.position = 0
         self.depth = 0
         self.brackets = 0
-        self.is_form = "S(R(" in text.replace(" ", "") or "den(" in text
+        self.is_form = _FORM_MARK.search(text) is not None
 
     def statement(self) -> Tree:
         self.skip_semicolons()
@@ -171,10 +186,18 @@ class _Parser:
 
     def before_round_bracket(self, name: str, first: int) -> Tree:
         """`name(`: one of FORM's functions, a function with the wrong brackets, or a product."""
+        touching = self.ends[first] == self.starts[first + 1]
         if self.is_form and name in _FORM_FUNCTIONS:
             return _form_function(name, self.enclosed(), self.span(first))
+        if self.is_form and touching and (len(name) > 1 or name.isupper()):  # FORM has no product without *
+            return Call(name, self.enclosed(), self.span(first))
+        if touching and name in ("sign", "theta", "delta", "invfac"):
+            message = (
+                f"{name}(...) may be FORM's function or a product; write it in Wolfram's notation, or {name}*(...)"
+            )
+            raise InputSyntaxError(message, place=(self.starts[first], self.ends[first + 1]))
         head = intended_head(name)
-        if head and (head == name or (len(name) > 1 and self.ends[first] == self.starts[first + 1])):
+        if head and (head == name or (len(name) > 1 and touching)):
             message = f"a function takes square brackets: write {head}[...]; for a product, write {name}*(...)"
             raise InputSyntaxError(message, place=(self.starts[first], self.ends[first + 1]))
         return name
@@ -228,6 +251,10 @@ def _form_function(name: str, arguments: tuple[Tree, ...], place: tuple[int, int
             return Call("R", arguments, place)
         case "S", (Call("R", indices), bound):
             return Call("S", (*indices, bound), place) if indices else 1
+        case "S", (Call("R", indices), Call("X", weights), bound):
+            return Call("S", (*indices, Call("List", weights), bound), place)
+        case "sum" | "prod", (index, low, high, body):
+            return Call("Sum" if name == "sum" else "Product", (body, Call("List", (index, low, high))), place)
         case "den", (value,):
             return Call("Power", (value, -1), place)
         case "sign", (value,):

@@ -6,8 +6,7 @@ import re
 from array import array
 from collections.abc import Sequence
 
-from rhosum_py.errors import InputSyntaxError, TooLargeError, UnsupportedError
-from rhosum_py.expressions.limits import MAX_CHARACTERS
+from rhosum_py.errors import InputSyntaxError, UnsupportedError
 from rhosum_py.expressions.names import LETTERS
 
 END = ""
@@ -49,8 +48,6 @@ _HINTS = (
 
 def tokenise(text: str) -> tuple[list[str], Sequence[int], Sequence[int]]:
     """The tokens in their plain spelling, `END` last, and where each starts and ends."""
-    if len(text) > MAX_CHARACTERS:
-        raise TooLargeError(f"the input is longer than the limit of {MAX_CHARACTERS} characters")
     if not text.isascii() or "\x1a" in text:
         text = text.translate(_LOOKALIKES)
     text = _LABEL.sub(lambda label: ";".ljust(len(label[0])), _without_comments(text))

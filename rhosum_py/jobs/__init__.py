@@ -1,1 +1,1 @@
-"""Running problems in worker processes."""
+"""Running problems: in this process, in killable workers, and in batches."""

@@ -1,0 +1,56 @@
+"""Answers and failures as JSON objects, with every expression as text."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from rhosum_py.errors import RhoSumError
+from rhosum_py.expressions.printer import write
+from rhosum_py.expressions.problem import Answer, Comparison, Formula, Recurrence
+from rhosum_py.expressions.tree import Tree, call, plus, times
+from rhosum_py.jobs.request import Request
+
+
+def equation(recurrence: Recurrence) -> Tree:
+    """The recurrence as one equation in nSUM."""
+    terms = [
+        times(coefficient, call("nSUM", plus(shift, recurrence.variable)))
+        for shift, coefficient in enumerate(recurrence.coefficients)
+        if coefficient != 0
+    ]
+    return call("Equal", plus(*terms), recurrence.rhs)
+
+
+def answer_object(answer: Answer, text: Callable[[Tree], str] = write) -> dict[str, Any]:
+    conditions = {"conditions": [text(condition) for condition in answer.conditions]}
+    if isinstance(answer, Comparison):
+        difference = None if answer.difference is None else text(answer.difference)
+        return {"equal": answer.equal, "at": answer.at, "difference": difference, **conditions}
+
+    def table(values: dict[int, Tree]) -> dict[str, str]:
+        return {str(index): text(value) for index, value in sorted(values.items())}
+
+    validity = {"var": None if answer.variable is None else text(answer.variable), "valid_from": answer.valid_from}
+    if isinstance(answer, Formula):
+        return {"result": text(answer.result), **validity, "values": table(answer.values), **conditions}
+    return {
+        "order": len(answer.coefficients) - 1,
+        "coefficients": [text(coefficient) for coefficient in answer.coefficients],
+        "rhs": text(answer.rhs),
+        **validity,
+        "initial_values": table(answer.initial_values),
+        **conditions,
+    }
+
+
+def error_object(
+    error: RhoSumError, request: Request | None = None, text: Callable[[Tree], str] = write
+) -> dict[str, Any]:
+    location = request and request.locate(error)
+    found: dict[str, Any] = {"error": error.kind, "message": error.message + (f" ({location})" if location else "")}
+    if location:
+        found["place"] = {"source": location.source, "line": location.line, "column": location.column}
+    if error.partial is not None and error.kind != "internal":
+        found["partial"] = answer_object(error.partial, text)
+    return found

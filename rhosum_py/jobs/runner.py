@@ -1,0 +1,46 @@
+"""The one way from a front end into the engine."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rhosum_py.errors import InternalError, OutOfMemoryError, RhoSumError, TooLargeError
+from rhosum_py.expressions.limits import check_limits
+from rhosum_py.expressions.problem import Answer, Listener, Problem
+
+
+def run(problem: Problem, listener: Listener | None = None) -> Answer:
+    """Answer a problem in this process. Every failure is a `RhoSumError`."""
+    with guarded():
+        for tree in (problem.expression, problem.other, *problem.given, *(value for _, value in problem.at)):
+            if tree is not None:
+                check_limits(tree)
+        from rhosum_py.summation.tasks import answer
+
+        return answer(problem, listener)
+
+
+@contextmanager
+def guarded() -> Iterator[None]:
+    """Turn any exception into a `RhoSumError`."""
+    try:
+        yield
+    except RhoSumError:
+        raise
+    except MemoryError:
+        raise OutOfMemoryError("the memory ran out") from None
+    except RecursionError as error:
+        raise TooLargeError("the problem is nested too deeply") from error
+    except Exception as error:
+        raise InternalError(_fault(error)) from error
+
+
+def _fault(error: Exception) -> str:
+    """What a bug report needs, on one line."""
+    trace, where = error.__traceback__, ""
+    while trace is not None:
+        where = f" ({os.path.basename(trace.tb_frame.f_code.co_filename)}, line {trace.tb_lineno})"
+        trace = trace.tb_next
+    return f"a fault in rhosum, not in the input: {type(error).__name__}: {str(error)[:200]}{where}"

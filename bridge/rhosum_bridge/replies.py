@@ -1,0 +1,107 @@
+"""Answers and errors as the kernel's replies, and back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from rhosum_bridge.errors import KernelError
+from rhosum_bridge.operations import Request, write_rules
+from rhosum_bridge.trees import Symbols, with_short_names
+from rhosum_bridge.wxf import Expression, encode, function
+from rhosum_py.errors import InternalError, RhoSumError
+from rhosum_py.expressions.problem import Answer, Comparison, Formula, Recurrence
+from rhosum_py.expressions.tree import Tree, call, plus, times
+
+PROTOCOL = 1
+
+
+def answer_frame(answer: Answer, request: Request) -> bytes:
+    result, details = _Writer(request).answer(answer)
+    return encode(("ok", result, write_rules(details | _new_symbols(request))))
+
+
+def error_frame(error: Exception, request: Request | None = None) -> bytes:
+    if not isinstance(error, RhoSumError):
+        return error_frame(InternalError(f"{type(error).__name__}: {error}"))
+    details = {}
+    if request and error.partial is not None:
+        result, partial = _Writer(request).answer(error.partial)
+        details = {"Partial": result, "PartialDetails": write_rules(partial), **_new_symbols(request)}
+    return encode(("error", error.kind, error.message, write_rules(details)))
+
+
+def _new_symbols(request: Request) -> dict[str, Expression]:
+    return {"NewSymbols": tuple(request.symbols.new)} if request.lists_new_symbols else {}
+
+
+class _Writer:
+    def __init__(self, request: Request) -> None:
+        self.request = request
+
+    def tree(self, tree: Tree | None) -> Expression:
+        if tree is None:
+            return None
+        return self.request.symbols.expression(with_short_names(tree) if self.request.short_names else tree)
+
+    def table(self, values: dict[int, Tree]) -> Expression:
+        return tuple(function("Rule", index, self.tree(value)) for index, value in sorted(values.items()))
+
+    def answer(self, answer: Answer) -> tuple[Expression, dict[str, Expression]]:
+        details: dict[str, Expression] = {"Conditions": tuple(map(self.tree, answer.conditions))}
+        if isinstance(answer, Comparison):
+            return answer.equal, {"At": answer.at, "Difference": self.tree(answer.difference), **details}
+        if answer.valid_from is not None:
+            details = {"From": self.request.problem.start or 0, "ValidFrom": answer.valid_from, **details}
+        details = {"Variable": self.tree(answer.variable), **details}
+        if isinstance(answer, Formula):
+            return self.tree(answer.result), {**details, "Values": self.table(answer.values)}
+        terms = [
+            times(coefficient, call("nSUM", plus(shift, answer.variable)))
+            for shift, coefficient in enumerate(answer.coefficients)
+            if coefficient != 0
+        ]
+        return self.tree(call("Equal", plus(*terms), answer.rhs)), {
+            **details,
+            "Coefficients": tuple(map(self.tree, answer.coefficients)),
+            "RightSide": self.tree(answer.rhs),
+            "InitialValues": self.table(answer.initial_values),
+        }
+
+
+def read_rules(rules: Expression) -> dict[Any, Expression]:
+    return dict(rule.args for rule in rules)
+
+
+def read_answer(result: Expression, rules: Expression, symbols: Symbols) -> Answer:
+    details = read_rules(rules)
+
+    def tree(expression: Expression) -> Tree:
+        return symbols.literal(expression, decimals=True)
+
+    def table(name: str) -> dict[int, Tree]:
+        return {index: tree(value) for index, value in read_rules(details[name]).items()}
+
+    conditions = tuple(map(tree, details["Conditions"]))
+    variable = str(tree(details["Variable"])) if "Variable" in details else None
+    if "Values" in details:
+        return Formula(tree(result), variable, details.get("ValidFrom"), table("Values"), conditions)
+    if "Coefficients" in details:
+        coefficients, rhs = tuple(map(tree, details["Coefficients"])), tree(details["RightSide"])
+        return Recurrence(coefficients, rhs, str(variable), details["ValidFrom"], table("InitialValues"), conditions)
+    difference = tree(details["Difference"]) if "Difference" in details else None
+    return Comparison(result.name == "True", details.get("At"), difference, conditions)
+
+
+def read_error(kind: str, message: str, rules: Expression, symbols: Symbols) -> RhoSumError:
+    """The exception that the library would have raised."""
+    details = read_rules(rules)
+    partial = read_answer(details["Partial"], details["PartialDetails"], symbols) if "Partial" in details else None
+    error_class = next((found for found in _descendants(RhoSumError) if found.kind == kind), KernelError)
+    return error_class(message, partial)
+
+
+def _descendants(base: type[RhoSumError]) -> Iterator[type[RhoSumError]]:
+    for child in base.__subclasses__():
+        yield child
+        yield from _descendants(child)

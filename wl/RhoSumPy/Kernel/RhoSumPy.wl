@@ -1,0 +1,128 @@
+(* The public functions. S, nSUM and ExpandIn are not exported: they belong to the user's session. *)
+BeginPackage["RhoSumPy`"];
+
+FindSum::usage = "FindSum[f, {{j, 0, k}, {k, 0, n}}, {n}, {0}, {Infinity}] gives a closed form of the sum of f over the ranges, innermost first, for n from 0 on. The last three lists may be left out.
+FindSum[expr] gives a closed form of an expression that holds sums.
+FindSum[..., ExpandIn -> {ep, a, b}] gives the list of the coefficients of ep^a to ep^b.";
+FindRecurrence::usage = "FindRecurrence[f, {{j, 0, k}, {k, 0, n}}, {n}, {0}, {Infinity}] gives a linear recurrence in nSUM[n], nSUM[1 + n], ... for the sum of f over the ranges, innermost first. The last three lists may be left out.
+FindRecurrence[expr] gives a recurrence for an expression that holds sums.";
+RhoSumSolve::usage = "RhoSumSolve[equation] gives the solutions of a linear recurrence in nested sums and products.
+RhoSumSolve[equation, {a[0] == 1, ...}] fits them to initial values.";
+RhoSumSimplify::usage = "RhoSumSimplify[expr] or RhoSumSimplify[expr, n] gives the normal form of expr over algebraically independent sums.";
+RhoSumEvaluate::usage = "RhoSumEvaluate[expr, {n -> 5, ...}] gives the exact value of expr, term by term.
+RhoSumEvaluate[expr, {...}, \"Digits\" -> d] gives d digits of it.";
+RhoSumCheck::usage = "RhoSumCheck[a, b] or RhoSumCheck[a, b, n] gives True if a and b are proved equal, and False if they differ. RhoSumDetails[] then tells where.";
+RhoSumAsymptotics::usage = "RhoSumAsymptotics[expr, n, order] gives the expansion of expr for large n, through 1/n^order.";
+RhoSumDetails::usage = "RhoSumDetails[] gives a list of rules about the last answer, such as \"ValidFrom\", \"Conditions\" and \"InitialValues\".";
+RhoSumConnect::usage = "RhoSumConnect[\"endpoint token\"] or RhoSumConnect[endpoint, token] sends all later calls to a running `rhosum kernel`.";
+RhoSumStop::usage = "RhoSumStop[] ends the engine that this session started, or leaves the one given to RhoSumConnect. The next call starts a new one.";
+RhoSumSelfTest::usage = "RhoSumSelfTest[] starts the engine, has it solve a small sum and gives True if the answer is right.";
+RhoSumPy::usage = "RhoSumPy carries the messages of the RhoSumPy` package.";
+
+RhoSumPy::syntax = "The call is not well formed: `1`";
+RhoSumPy::unsupported = "The input is not supported: `1`";
+RhoSumPy::undefined = "The input is undefined: `1`";
+RhoSumPy::divergent = "The sum diverges: `1`";
+RhoSumPy::toolarge = "The input is too large: `1`";
+RhoSumPy::noclosedform = "There is no closed form: `1`";
+RhoSumPy::notfound = "The search ended without an answer: `1`";
+RhoSumPy::timeout = "Out of time: `1`";
+RhoSumPy::memory = "Out of memory: `1`";
+RhoSumPy::internal = "The engine failed: `1`";
+RhoSumPy::unauthorized = "The engine refused the connection: `1`";
+RhoSumPy::busy = "The engine is busy: `1`";
+RhoSumPy::cancelled = "The job did not finish: `1`";
+RhoSumPy::unknownjob = "The job is lost: `1`";
+RhoSumPy::start = "The engine did not start: `1`";
+RhoSumPy::link = "The link to the engine failed: `1`";
+RhoSumPy::late = "The answer holds from `1` = `2` on. RhoSumDetails[] has the earlier values.";
+RhoSumPy::conditions = "The answer assumes `1`.";
+RhoSumPy::differ = "The expressions first differ at `1`, by `2`.";
+RhoSumPy::taken = "`1` has a definition in this session, so the answer uses `2` in its place.";
+
+Begin["`Private`"];
+
+$directory = DirectoryName[$InputFileName];
+Get[FileNameJoin[{$directory, "Link.wl"}]];
+Get[FileNameJoin[{$directory, "Session.wl"}]];
+Get[FileNameJoin[{$directory, "Heads.wl"}]];
+
+(* Each row: the function, the kernel's operation, and its options beyond the common ones. *)
+$commands = {
+  {FindSum, "FindSum", {"ExpandIn", "Tactic", Method, "Given"}},
+  {FindRecurrence, "FindRecurrence", {"ExpandIn", "Tactic", Method, "Given"}},
+  {RhoSumSolve, "Solve", {"ExpandIn"}},
+  {RhoSumSimplify, "Simplify", {"ExpandIn", "Given"}},
+  {RhoSumEvaluate, "Evaluate", {"ExpandIn", "Digits", "Given"}},
+  {RhoSumCheck, "Check", {"Tactic", Method, "Given"}},
+  {RhoSumAsymptotics, "Asymptotics", {}}
+};
+$commonOptions = {"Variable", "From", "Integers", TimeConstraint, MemoryConstraint, "SigmaHeads"};
+
+define[function_, operation_, names_] := (
+  Options[function] = Map[(# -> Automatic) &, Join[names, $commonOptions]];
+  SetAttributes[function, HoldAll];
+  function[arguments___] := reported[command[function, operation, evaluateArguments[Hold[arguments]]]]
+);
+Scan[Apply[define, #] &, $commands];
+
+optionName[name_String] := name;
+optionName[name_Symbol] := SymbolName[name];
+optionName[_] := "";
+
+(* Options are matched by name, so that ExpandIn may be anyone's symbol. The first setting counts. *)
+command[function_, operation_, arguments_List] := Module[{known, optionQ, options, sigma, reply},
+  known = Map[optionName[First[#]] &, Options[function]];
+  optionQ = (MatchQ[#, _Rule | _RuleDelayed] && MemberQ[known, optionName[First[#]]]) &;
+  options = Map[(optionName[First[#]] -> Last[#]) &, Join[Select[arguments, optionQ], Options[function]]];
+  sigma = Replace["SigmaHeads", options] =!= False;
+  options = Join[Select[options, First[#] =!= "SigmaHeads" &], replyOptions[]];
+  $details = {};
+  reply = runJob[operation, Select[arguments, ! optionQ[#] &], options];
+  conclude[releaseReply[reply, sigma]]
+];
+
+detail[name_, details_] := Replace[name, Append[details, _ -> None]];
+
+conclude[{"ok", result_, details_List}] := (
+  $details = details;
+  If[TrueQ[detail["ValidFrom", details] > detail["From", details]],
+    Message[RhoSumPy::late, detail["Variable", details], detail["ValidFrom", details]]];
+  If[MatchQ[detail["Conditions", details], {__}], Message[RhoSumPy::conditions, detail["Conditions", details]]];
+  If[detail["At", details] =!= None,
+    Message[RhoSumPy::differ, detail["At", details], detail["Difference", details]]];
+  result
+);
+conclude[{"error", kind_String, text_String, details_List}] := ($details = details; fail[kind, text, details]);
+conclude[_] := fail["link", "the reply has an unknown shape."];
+
+(* A failure is thrown where it is found, and reported once, by the public function. *)
+fail[kind_, text_] := fail[kind, text, {}];
+fail[kind_, text_, details_] := Throw[failed[kind, text, details], $failureTag];
+
+SetAttributes[reported, HoldAll];
+reported[body_] := report[Catch[body, $failureTag]];
+
+report[failed[kind_, text_, details_]] := (
+  With[{tag = StringReplace[kind, "-" -> ""]}, Message[MessageName[RhoSumPy, tag], text]];
+  Failure[kind, Apply[Association, Join[{"MessageTemplate" -> "`1`", "MessageParameters" -> {text}}, details]]]
+);
+report[result_] := result;
+
+$details = {};
+RhoSumDetails[] := $details;
+
+RhoSumConnect[arguments___] := reported[connectGiven[
+  If[MatchQ[{arguments}, {__String}], Flatten[Map[StringSplit, {arguments}]], {}]]];
+
+RhoSumStop[] := disconnect[];
+
+RhoSumSelfTest[] := Module[{answer = FindSum[Binomial[testN, testK] testK, {{testK, 0, testN}}, {testN}, {1}]},
+  Which[
+    Head[answer] === Failure, answer,
+    (answer /. testN -> 10) === 5120, True,
+    True, reported[fail["internal", "the self-test got a wrong answer."]]]
+];
+
+End[];
+EndPackage[];

@@ -1,0 +1,100 @@
+(* Starts the engine or connects to one, and runs jobs on it. *)
+
+$protocol = 1;
+$slice = 1/5;     (* seconds between two looks for an abort or a dead engine *)
+$patience = 60;   (* seconds to wait for a start or for one reply; a job may take any number of replies *)
+
+(* Loading the package again keeps the engine. *)
+If[! ValueQ[$socket], $socket = None; $process = None];
+
+disconnect[] := (
+  If[$socket =!= None, linkClose[$socket]];
+  If[$process =!= None, processKill[$process]];
+  $socket = None;
+  $process = None;
+);
+
+openSocket[] := (
+  $socket = linkOpen[$endpoint];
+  If[Head[$socket] =!= SocketObject,
+    $socket = None; disconnect[]; fail["link", "no socket opens to " <> $endpoint <> "."]];
+);
+
+(* A request socket that waits for a reply cannot send, so a new one takes its place. *)
+replaceSocket[] := (linkClose[$socket]; openSocket[]);
+
+diedQ[] := $process =!= None && ! processRunningQ[$process];
+
+(* An engine of our own is started afresh by the next call; a given one is tried again. *)
+lose[text_] := (If[$process === None, replaceSocket[], disconnect[]]; fail["link", text]);
+
+(* One request, and its reply inside HoldComplete. *)
+exchange[operation_, arguments_, options_] := Module[{waited = 0, ready},
+  If[linkSend[$socket, {$token, operation, arguments, options}] === $Failed, lose["the request could not be sent."]];
+  While[(ready = linkReadyQ[$socket, N[$slice]]) =!= True,
+    waited += $slice;
+    If[diedQ[], lose["the engine has ended. The next call starts a new one."]];
+    If[ready =!= False || waited >= $patience, lose["no reply came from " <> $endpoint <> "."]]];
+  Replace[linkReceive[$socket], Except[HoldComplete[_List]] :> lose["the reply could not be read."]]
+];
+
+connect[endpoint_, token_] := Module[{reply},
+  $endpoint = endpoint;
+  $token = token;
+  openSocket[];
+  reply = Catch[ReleaseHold[exchange["Info", {}, {}]], $failureTag];
+  If[MatchQ[reply, {"ok", _List, _}] && detail["Protocol", reply[[2]]] === $protocol,
+    reply[[2]],
+    disconnect[];
+    Which[
+      Head[reply] === failed, Apply[fail, reply],
+      MatchQ[reply, {"error", _String, _String, _}], fail[reply[[2]], reply[[3]]],
+      True, fail["link", "the engine speaks another protocol. Run rhosum install-paclet again."]]]
+];
+
+connectGiven[{endpoint_, token_}] := (disconnect[]; connect[endpoint, token]);
+connectGiven[_] := fail["syntax", "RhoSumConnect takes the line that rhosum kernel prints: an endpoint and a token."];
+
+(* rhosum install-paclet writes Program.wl. *)
+engineProgram[] := With[{file = FileNameJoin[{$directory, "Program.wl"}]},
+  If[FileExistsQ[file], Get[file], {"rhosum", "kernel"}]];
+
+(* Mathematica puts its own libraries on the search path, where Python's modules would load them. *)
+withoutOwnLibraries[name_ -> value_] := name -> If[MemberQ[{"LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH"}, name],
+  StringRiffle[Select[StringSplit[value, ":"], StringFreeQ[#, $InstallationDirectory] &], ":"],
+  value];
+
+startEngine[] := Module[{program = engineProgram[], line = "", waited = 0, complaint},
+  disconnect[];
+  $process = processStart[program, $directory, Map[withoutOwnLibraries, GetEnvironment[]]];
+  If[Head[$process] =!= ProcessObject,
+    $process = None;
+    fail["start", First[program] <> " cannot be run. Run rhosum install-paclet again."]];
+  While[StringFreeQ[line, "\n"] && waited < $patience && ! diedQ[],
+    Pause[1/20];
+    waited += 1/20;
+    line = line <> processRead[$process, "StandardOutput"]];
+  If[diedQ[] || StringFreeQ[line, "\n"] || Length[StringSplit[line]] =!= 2,
+    complaint = StringTrim[line <> processRead[$process, "StandardError"]];
+    disconnect[];
+    fail["start", First[program] <> " gave no endpoint. " <> complaint]];
+  Apply[connect, StringSplit[line]]
+];
+
+cancel[None] := If[$socket === None, disconnect[], replaceSocket[]];
+cancel[job_] := (replaceSocket[]; exchange["Cancel", {job}, {}]);
+
+(* The held reply of an operation. An abort cancels the job; it waits until the job's number is known. *)
+runJob[operation_, arguments_, options_] := Module[{job = None, reply},
+  CheckAbort[
+    If[$socket === None || diedQ[], startEngine[]];
+    AbortProtect[
+      reply = Catch[exchange["Submit", {operation, arguments}, options], $failureTag];
+      job = Replace[reply, {HoldComplete[{"ok", number_Integer, _}] :> number, _ -> None}]];
+    If[Head[reply] === failed, Apply[fail, reply]];
+    If[job =!= None,
+      While[MatchQ[reply = exchange["Poll", {job}, {"Wait" -> 1}], HoldComplete[{"pending", __}]]]];
+    reply,
+    Catch[cancel[job], $failureTag];
+    Abort[]]
+];

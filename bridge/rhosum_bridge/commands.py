@@ -73,12 +73,12 @@ def _serve(options: argparse.Namespace) -> int:
     import zmq
 
     from rhosum_bridge.kernel import Kernel
-    from rhosum_bridge.pool import Budget
+    from rhosum_bridge.operations import Limits
 
     lifeline = _take_lifeline()
     memory = options.memory * 2**20 if options.memory else psutil.virtual_memory().total / 2
     try:
-        kernel = Kernel(options.bind, options.jobs or min(os.cpu_count() or 1, 8), Budget(options.timeout, memory))
+        kernel = Kernel(options.bind, options.jobs or min(os.cpu_count() or 1, 8), Limits(options.timeout, memory))
     except zmq.ZMQError as error:
         return _complain(f"cannot bind to {options.bind} ({zmq.strerror(error.errno or 0)}); write it as {_LOOPBACK}")
     for number in (signal.SIGTERM, signal.SIGINT):

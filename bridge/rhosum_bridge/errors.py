@@ -19,9 +19,5 @@ class QueueFullError(KernelError):
     kind = "busy"
 
 
-class JobCancelledError(KernelError):
-    kind = "cancelled"
-
-
 class UnknownJobError(KernelError):
     kind = "unknown-job"

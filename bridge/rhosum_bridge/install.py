@@ -42,7 +42,7 @@ def install(directory: Path) -> Path:
         staged = Path(shutil.copytree(paclet_source(), Path(scratch, NAME), copy_function=shutil.copyfile))
         for folder in (staged, *filter(Path.is_dir, staged.iterdir())):
             folder.chmod(0o755)  # the source may be read-only
-        (staged / "Kernel" / "Program.wl").write_text(f"{{{program}}}\n", encoding="ascii")
+        (staged / "Kernel" / "Program.wl").write_text(f"$program = {{{program}}};\n", encoding="ascii")
         if not target.exists():
             return staged.rename(target)
         for file in filter(Path.is_file, list(staged.rglob("*"))):

@@ -17,20 +17,22 @@ from dataclasses import dataclass
 import zmq
 
 from rhosum_bridge import wxf
-from rhosum_bridge.errors import JobCancelledError, QueueFullError, UnknownJobError, WrongTokenError
+from rhosum_bridge.errors import QueueFullError, UnknownJobError, WrongTokenError
 from rhosum_bridge.operations import (
     ENVELOPE,
     OPERATIONS,
+    Limits,
     read_amount,
     read_envelope,
     read_options,
     read_request,
     write_rules,
 )
-from rhosum_bridge.pool import Budget, Job, Pool
+from rhosum_bridge.pool import Job, Pool
 from rhosum_bridge.replies import PROTOCOL, error_frame
 from rhosum_bridge.wxf import Expression
 from rhosum_py.errors import InputSyntaxError, TooLargeError, UnsupportedError
+from rhosum_py.jobs.worker import CancelledError
 from rhosum_py.version import VERSION
 
 MAX_QUEUE = 256  # jobs that wait for a worker
@@ -55,7 +57,7 @@ class _Waiter:
 class Kernel:
     """Binds when it is made, and answers while `serve` runs."""
 
-    def __init__(self, address: str, workers: int, budget: Budget) -> None:
+    def __init__(self, address: str, workers: int, limits: Limits) -> None:
         self._context = zmq.Context()
         self._socket = self._context.socket(zmq.ROUTER)
         self._socket.linger = 500  # milliseconds for the last replies to leave
@@ -76,7 +78,7 @@ class Kernel:
         self._kept: dict[int, bytes] = {}  # replies that wait for a Poll, oldest first
         self._waiters: list[_Waiter] = []
         self._ended: deque[tuple[Job, bytes]] = deque()
-        self._pool = Pool(workers, budget, self._job_ended)
+        self._pool = Pool(workers, limits, self._job_ended)
         self._controls: dict[str, Callable[[Route, tuple[Expression, ...], Expression], bytes | None]] = {
             "Info": self._info,
             "Poll": self._poll,
@@ -109,7 +111,7 @@ class Kernel:
 
     def close(self) -> None:
         for job in list(self._jobs.values()):
-            self._finish(job, error_frame(JobCancelledError("the kernel was stopped")))
+            self._finish(job, error_frame(CancelledError("the kernel was stopped")))
         self._pool.close()
         self._context.destroy()
         self._bell.close()
@@ -149,12 +151,11 @@ class Kernel:
             if envelope is None:
                 raise TooLargeError(f"a request for {name} must be under {INSPECTED_BYTES} bytes")
             return self._controls[name](route, *read_envelope(envelope)[1:])
-        if envelope is not None:
-            read_request(envelope, draft=True)
+        limits = None if envelope is None else read_request(envelope, draft=True).limits
         waiting = self._pool.waiting()
         if len(waiting) >= MAX_QUEUE or sum(len(job.frame) for job in waiting) + len(frame) > MAX_QUEUE_BYTES:
             raise QueueFullError(f"the queue is full, with {len(waiting)} jobs; try again later")
-        job = Job(next(self._numbers), frame)
+        job = Job(next(self._numbers), frame, limits)
         self._jobs[job.number] = job
         self._pool.submit(job)
         if name == "Submit":
@@ -188,7 +189,7 @@ class Kernel:
         facts = {
             **{"Protocol": PROTOCOL, "Version": VERSION, "Operations": (*OPERATIONS, "Submit", *self._controls)},
             **{"Limits": write_rules(limits), "Process": os.getpid(), "Workers": self._pool.processes()},
-            "Running": tuple(job.number for job in self._jobs.values() if job.running),
+            "Running": tuple(job.number for job in self._jobs.values() if job.worker),
             "Queued": tuple(job.number for job in self._pool.waiting()),
         }
         return wxf.encode(("ok", write_rules(facts), ()))
@@ -208,7 +209,7 @@ class Kernel:
         job = self._jobs.get(self._job_number(arguments))
         if job is not None:
             self._pool.cancel(job)
-            self._finish(job, error_frame(JobCancelledError("the job was cancelled")))
+            self._finish(job, error_frame(CancelledError("the job was cancelled")))
         return wxf.encode(("ok", job is not None, ()))
 
     def _job_number(self, arguments: tuple[Expression, ...]) -> int:
@@ -232,4 +233,4 @@ def _inspect(frame: bytes) -> Expression:
 
 
 def _pending(job: Job) -> bytes:
-    return wxf.encode(("pending", "running" if job.running else "queued", write_rules({"Progress": job.progress})))
+    return wxf.encode(("pending", "running" if job.worker else "queued", write_rules({"Progress": job.progress})))

@@ -49,13 +49,20 @@ _CONTEXT = re.compile(r"([^\W\d_][\w$]*`)+")
 
 
 @dataclass(frozen=True)
+class Limits:
+    """Of one job. None leaves it to the kernel."""
+
+    seconds: float | None = None
+    memory: float | None = None  # bytes
+
+
+@dataclass(frozen=True)
 class Request:
-    """A problem, its budget, and how to write its answer."""
+    """A problem, its limits, and how to write its answer."""
 
     problem: Problem
     symbols: Symbols
-    seconds: float | None
-    memory: float | None  # bytes
+    limits: Limits
     short_names: bool  # z3 for Zeta[3], and so on
     lists_new_symbols: bool
 
@@ -95,9 +102,9 @@ def read_request(envelope: Expression, draft: bool = False) -> Request:
             if field in fields:
                 raise InputSyntaxError(f"{option} is given twice, in the arguments and as an option")
             fields[field] = read(symbols, value, option)
-    seconds, memory = (read_amount(options, option) for option in ("TimeConstraint", "MemoryConstraint"))
+    limits = Limits(read_amount(options, "TimeConstraint"), read_amount(options, "MemoryConstraint"))
     short_names = notation is not None or symbols.names_constants()
-    return Request(Problem(operation.task, **fields), symbols, seconds, memory, short_names, "Context" in options)
+    return Request(Problem(operation.task, **fields), symbols, limits, short_names, "Context" in options)
 
 
 def read_envelope(envelope: Expression) -> tuple[str, tuple[Expression, ...], Expression]:
@@ -248,8 +255,6 @@ def _values(symbols: Symbols, value: Expression, _: str) -> tuple[tuple[str, Tre
     if not all(map(_is_rule, _listed(value))):
         raise InputSyntaxError("the values must be a list of rules, such as {n -> 5}")
     pairs = [(_symbol(symbols, rule.args[0], "the left of ->"), symbols.tree(rule.args[1])) for rule in _listed(value)]
-    if len(dict(pairs)) < len(pairs):
-        raise InputSyntaxError("a symbol is given two values")
     return tuple(pairs)
 
 
@@ -257,8 +262,6 @@ def _expansion(symbols: Symbols, value: Expression, what: str) -> tuple[str, int
     if not isinstance(value, tuple) or len(value) != 3:
         raise InputSyntaxError(f"{what} takes a symbol, the first order and the last: {{ep, 0, 1}}")
     first, last = (_integer(symbols, order, f"an order of {what}") for order in value[1:])
-    if first > last:
-        raise InputSyntaxError(f"the first order of {what} is above the last")
     return _symbol(symbols, value[0], f"the first element of {what}"), first, last
 
 

@@ -8,10 +8,11 @@ from typing import Any
 from rhosum_bridge.errors import KernelError
 from rhosum_bridge.operations import Request, write_rules
 from rhosum_bridge.trees import Symbols, with_short_names
-from rhosum_bridge.wxf import Expression, encode, function
+from rhosum_bridge.wxf import Expression, encode, function, spliced
 from rhosum_py.errors import InternalError, RhoSumError
 from rhosum_py.expressions.problem import Answer, Comparison, Formula, Recurrence
-from rhosum_py.expressions.tree import Tree, call, plus, times
+from rhosum_py.expressions.tree import Tree
+from rhosum_py.jobs.report import equation
 
 PROTOCOL = 1
 
@@ -21,14 +22,17 @@ def answer_frame(answer: Answer, request: Request) -> bytes:
     return encode(("ok", result, write_rules(details | _new_symbols(request))))
 
 
-def error_frame(error: Exception, request: Request | None = None) -> bytes:
+def partial_frame(answer: Answer, request: Request) -> bytes:
+    """The details of an error reply for a job that got as far as `answer`."""
+    result, details = _Writer(request).answer(answer)
+    return encode(write_rules({"Partial": result, "PartialDetails": write_rules(details), **_new_symbols(request)}))
+
+
+def error_frame(error: Exception) -> bytes:
+    """The `partial` of the error, if any, is a `partial_frame`."""
     if not isinstance(error, RhoSumError):
-        return error_frame(InternalError(f"{type(error).__name__}: {error}"))
-    details = {}
-    if request and error.partial is not None:
-        result, partial = _Writer(request).answer(error.partial)
-        details = {"Partial": result, "PartialDetails": write_rules(partial), **_new_symbols(request)}
-    return encode(("error", error.kind, error.message, write_rules(details)))
+        return error_frame(InternalError(f"a fault in the kernel: {type(error).__name__}: {error}"))
+    return encode(("error", error.kind, error.message, spliced(error.partial) if error.partial else ()))
 
 
 def _new_symbols(request: Request) -> dict[str, Expression]:
@@ -56,12 +60,7 @@ class _Writer:
         details = {"Variable": self.tree(answer.variable), **details}
         if isinstance(answer, Formula):
             return self.tree(answer.result), {**details, "Values": self.table(answer.values)}
-        terms = [
-            times(coefficient, call("nSUM", plus(shift, answer.variable)))
-            for shift, coefficient in enumerate(answer.coefficients)
-            if coefficient != 0
-        ]
-        return self.tree(call("Equal", plus(*terms), answer.rhs)), {
+        return self.tree(equation(answer)), {
             **details,
             "Coefficients": tuple(map(self.tree, answer.coefficients)),
             "RightSide": self.tree(answer.rhs),

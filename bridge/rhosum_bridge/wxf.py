@@ -236,8 +236,13 @@ def encode(expression: Expression) -> bytes:
             frame += _FUNCTION + varint_bytes(len(part.args))
             pending += *reversed(part.args), part.head
         else:
-            frame += part if isinstance(part, bytearray) else _atom(part)  # a bytearray is a rule's token
+            frame += part if isinstance(part, bytearray) else _atom(part)  # a bytearray is encoded already
     return bytes(frame)
+
+
+def spliced(frame: bytes) -> Expression:
+    """Stands for the expression of an uncompressed frame inside one that is to be encoded."""
+    return bytearray(frame[len(_PLAIN) :])
 
 
 def _is_rule(expression: Expression) -> bool:

@@ -11,8 +11,9 @@ loadedQ[context_] := MemberQ[Map[StringMatchQ[#, context ~~ ___] &, $ContextPath
 explicitQ[Hold[ranges___]] := Apply[And, Map[MatchQ[#, {_, _Integer} | {_, __Integer}] &, {ranges}]];
 
 SetAttributes[{keptSum, keptProduct}, HoldAll];
-keptSum[body_, ranges___] := If[explicitQ[Hold[ranges]], Sum[body, ranges], Inactive[Sum][body, ranges]];
-keptProduct[body_, ranges___] := If[explicitQ[Hold[ranges]], Product[body, ranges], Inactive[Product][body, ranges]];
+keptSum[body_, ranges___] := If[explicitQ[Hold[ranges]], Sum[body, ranges], Apply[Inactive[Sum], {body, ranges}]];
+keptProduct[body_, ranges___] :=
+  If[explicitQ[Hold[ranges]], Product[body, ranges], Apply[Inactive[Product], {body, ranges}]];
 
 (* Sigma turns its input heads into private ones, so the engine gets namesakes with no definitions. *)
 sigmaNamesakes[] := If[loadedQ["Sigma`"], Map[(Symbol[#] -> Symbol["RhoSumPy`Input`" <> #]) &, $sigmaNames], {}];

@@ -47,24 +47,29 @@ Get[FileNameJoin[{$directory, "Link.wl"}]];
 Get[FileNameJoin[{$directory, "Session.wl"}]];
 Get[FileNameJoin[{$directory, "Heads.wl"}]];
 
-(* Each row: the function, the kernel's operation, and its options beyond the common ones. *)
-$commands = {
-  {FindSum, "FindSum", {"ExpandIn", "Tactic", Method, "Given"}},
-  {FindRecurrence, "FindRecurrence", {"ExpandIn", "Tactic", Method, "Given"}},
-  {RhoSumSolve, "Solve", {"ExpandIn"}},
-  {RhoSumSimplify, "Simplify", {"ExpandIn", "Given"}},
-  {RhoSumEvaluate, "Evaluate", {"ExpandIn", "Digits", "Given"}},
-  {RhoSumCheck, "Check", {"Tactic", Method, "Given"}},
-  {RhoSumAsymptotics, "Asymptotics", {}}
-};
 $commonOptions = {"Variable", "From", "Integers", TimeConstraint, MemoryConstraint, "SigmaHeads"};
-
-define[function_, operation_, names_] := (
-  Options[function] = Map[(# -> Automatic) &, Join[names, $commonOptions]];
+declare[function_, names_] := (
   SetAttributes[function, HoldAll];
-  function[arguments___] := reported[command[function, operation, evaluateArguments[Hold[arguments]]]]
+  Options[function] = Map[(# -> Automatic) &, Join[names, $commonOptions]]
 );
-Scan[Apply[define, #] &, $commands];
+
+(* Each function with its own options, and the kernel's operation. The kernel reads the arguments. *)
+declare[FindSum, {"ExpandIn", "Tactic", Method, "Given"}];
+FindSum[arguments___] := run[FindSum, "FindSum", Hold[arguments]];
+declare[FindRecurrence, {"ExpandIn", "Tactic", Method, "Given"}];
+FindRecurrence[arguments___] := run[FindRecurrence, "FindRecurrence", Hold[arguments]];
+declare[RhoSumSolve, {"ExpandIn"}];
+RhoSumSolve[arguments___] := run[RhoSumSolve, "Solve", Hold[arguments]];
+declare[RhoSumSimplify, {"ExpandIn", "Given"}];
+RhoSumSimplify[arguments___] := run[RhoSumSimplify, "Simplify", Hold[arguments]];
+declare[RhoSumEvaluate, {"ExpandIn", "Digits", "Given"}];
+RhoSumEvaluate[arguments___] := run[RhoSumEvaluate, "Evaluate", Hold[arguments]];
+declare[RhoSumCheck, {"Tactic", Method, "Given"}];
+RhoSumCheck[arguments___] := run[RhoSumCheck, "Check", Hold[arguments]];
+declare[RhoSumAsymptotics, {}];
+RhoSumAsymptotics[arguments___] := run[RhoSumAsymptotics, "Asymptotics", Hold[arguments]];
+
+run[function_, operation_, held_] := reported[command[function, operation, evaluateArguments[held]]];
 
 optionName[name_String] := name;
 optionName[name_Symbol] := SymbolName[name];

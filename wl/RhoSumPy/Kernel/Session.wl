@@ -49,27 +49,27 @@ connect[endpoint_, token_] := Module[{reply},
     Which[
       Head[reply] === failed, Apply[fail, reply],
       MatchQ[reply, {"error", _String, _String, _}], fail[reply[[2]], reply[[3]]],
-      True, fail["link", "the engine speaks another protocol. Run rhosum install-paclet again."]]]
+      True, fail["link", "the engine speaks another protocol. Run rhosum install-paclet, and load the package again."]]]
 ];
 
 connectGiven[{endpoint_, token_}] := (disconnect[]; connect[endpoint, token]);
 connectGiven[_] := fail["syntax", "RhoSumConnect takes the line that rhosum kernel prints: an endpoint and a token."];
 
-(* rhosum install-paclet writes Program.wl. *)
-engineProgram[] := With[{file = FileNameJoin[{$directory, "Program.wl"}]},
-  If[FileExistsQ[file], Get[file], {"rhosum", "kernel"}]];
+(* rhosum install-paclet writes Program.wl, which sets $program to the Python that it ran in. *)
+$program = {"rhosum", "kernel"};
+With[{file = FileNameJoin[{$directory, "Program.wl"}]}, If[FileExistsQ[file], Get[file]]];
 
 (* Mathematica puts its own libraries on the search path, where Python's modules would load them. *)
 withoutOwnLibraries[name_ -> value_] := name -> If[MemberQ[{"LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH"}, name],
   StringRiffle[Select[StringSplit[value, ":"], StringFreeQ[#, $InstallationDirectory] &], ":"],
   value];
 
-startEngine[] := Module[{program = engineProgram[], line = "", waited = 0, complaint},
+startEngine[] := Module[{line = "", waited = 0, complaint},
   disconnect[];
-  $process = processStart[program, $directory, Map[withoutOwnLibraries, GetEnvironment[]]];
+  $process = processStart[$program, $directory, Map[withoutOwnLibraries, GetEnvironment[]]];
   If[Head[$process] =!= ProcessObject,
     $process = None;
-    fail["start", First[program] <> " cannot be run. Run rhosum install-paclet again."]];
+    fail["start", First[$program] <> " cannot be run. Run rhosum install-paclet, and load the package again."]];
   While[StringFreeQ[line, "\n"] && waited < $patience && ! diedQ[],
     Pause[1/20];
     waited += 1/20;
@@ -77,7 +77,7 @@ startEngine[] := Module[{program = engineProgram[], line = "", waited = 0, compl
   If[diedQ[] || StringFreeQ[line, "\n"] || Length[StringSplit[line]] =!= 2,
     complaint = StringTrim[line <> processRead[$process, "StandardError"]];
     disconnect[];
-    fail["start", First[program] <> " gave no endpoint. " <> complaint]];
+    fail["start", First[$program] <> " gave no endpoint. " <> complaint]];
   Apply[connect, StringSplit[line]]
 ];
 

@@ -1,0 +1,286 @@
+"""What asymptotic series decide: whether a sum converges, and the constant to which an expression tends."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Collection, Hashable, Iterator
+from fractions import Fraction
+from typing import TypeVar
+
+from rhosum_py.algebra import numbers
+from rhosum_py.algebra.symbolic import Scalar
+from rhosum_py.errors import DivergentError, NotFoundError, UndefinedError
+from rhosum_py.expressions.evaluate import evaluate
+from rhosum_py.expressions.printer import excerpt
+from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, fresh_name, plus, power, ranged, replace, times
+from rhosum_py.limits import numerics
+from rhosum_py.limits.constants import ONE, ZERO, Constant
+from rhosum_py.limits.expansion import Expander, SumConstant
+from rhosum_py.limits.hypergeometric import classical_sum
+from rhosum_py.limits.polylogs import NotReduced, ratios, value_at_infinity
+from rhosum_py.limits.reading import constant_of, presented
+from rhosum_py.limits.scalars import eventual_sign, scalar_tree
+from rhosum_py.limits.series import EXACT, Part, Scale, Series, TooFewTerms
+from rhosum_py.limits.special import EULER_GAMMA
+
+Result = TypeVar("Result")
+_LONGEST_RETRY = 40  # terms beyond those asked for
+
+
+class Undetermined(Exception):
+    """The constant of a sum that grows exponentially, which its asymptotic series does not define."""
+
+
+class Analysis:
+    """Limits for `variable -> Infinity`.
+
+    The results hold under `conditions` on the parameters, and where the forms in `positive` are positive
+    and those in `nonzero` are not zero. `simplify` should bring a function of the integer variables to 0
+    if it is 0.
+    """
+
+    def __init__(
+        self, variable: str, integers: Collection[str] = (), simplify: Callable[[Tree], Tree] | None = None
+    ) -> None:
+        self.variable, self.integers, self._simplify = variable, frozenset(integers) - {variable}, simplify
+        self.conditions: list[Tree] = []
+        self.positive: set[Scalar] = set()
+        self.nonzero: set[Scalar] = set()
+        self._resolved: dict[SumConstant, Constant] = {}
+
+    def converges(self, term: Tree) -> bool:
+        """Whether the sum of these terms converges."""
+
+        def decide(expander: Expander) -> bool:
+            return next(self._unbounded(expander.expand(term).antidifference(expander.length)), None) is None
+
+        return self._with_enough_terms(decide, term)
+
+    def vanishes(self, tree: Tree) -> bool:
+        """Whether the expression tends to zero."""
+        return self._with_enough_terms(lambda e: next(self._unbounded(e.expand(tree)), None) is None, tree)
+
+    def finite_part(self, tree: Tree) -> Constant:
+        """The constant term of the series, which is the limit if there is one."""
+
+        def constant_term(expander: Expander) -> Constant:
+            part = expander.expand(tree).parts.get(Scale(), Part({}, EXACT))
+            if part.error >= 0:
+                raise TooFewTerms
+            return self._resolve(part.terms.get((0, 0), ZERO))
+
+        return self._with_enough_terms(constant_term, tree)
+
+    def expansion(self, tree: Tree, order: int) -> Series:
+        """In each scale, the terms through 1/n^order. Those that a larger exponential leaves undefined are dropped."""
+
+        def truncated(expander: Expander) -> Series:
+            parts, hidden = {}, []
+            for scale, part in expander.expand(tree).parts.items():
+                if part.error >= -order:
+                    raise TooFewTerms(int(part.error) + order + 1)
+                try:
+                    terms = {key: self._resolve(c) for key, c in part.terms.items() if key[0] >= -order}
+                except Undetermined:
+                    hidden.append(scale)
+                else:
+                    parts[scale] = Part({key: c for key, c in terms.items() if c}, -order - 1)
+            for scale in hidden:
+                if not any(
+                    self._growth(Scale(other.d - scale.d, other.base * scale.base**-1)) > 0
+                    for other, part in expander.expand(tree).parts.items()
+                    if other in parts and self._leading(part)
+                ):
+                    raise NotFoundError(f"the growing terms of {excerpt(tree)} cancel, and leave an unknown constant")
+            return Series(parts)
+
+        return self._with_enough_terms(truncated, tree, max(order, 0) + 2)
+
+    def _with_enough_terms(self, work: Callable[[Expander], Result], tree: Tree, first: int = 2) -> Result:
+        length, failures = first, 0
+        while failures < 6:
+            expander = Expander(self.variable, length, self.integers)
+            try:
+                result = work(expander)
+            except TooFewTerms as shortage:
+                failures += 1
+                length += shortage.args[0] if shortage.args else min(2**failures, _LONGEST_RETRY)
+                continue
+            self.positive |= expander.positive
+            self.nonzero |= expander.nonzero
+            return result
+        raise NotFoundError(f"the first {length} terms in the expansion of {excerpt(tree)} decide nothing")
+
+    def _assume(self, condition: Tree) -> None:
+        if condition not in self.conditions:
+            self.conditions.append(condition)
+
+    def _growth(self, scale: Scale) -> int:
+        """The sign of the exponential growth. A symbolic base is assumed to lie inside the unit circle."""
+        if scale.d:
+            return 1 if scale.d > 0 else -1
+        base = scale.base.tree()
+        if isinstance(base, int | Fraction):
+            return (base * base > 1) - (base * base < 1)
+        if free_symbols(base):
+            self._assume(call("Less", call("Abs", (scale.base * -1).tree() if _is_negated(base) else base), 1))
+            return -1
+        if scale.base**24 == ONE:
+            return 0
+        if sign := numbers.sign(numbers.magnitude(_number(base, {})) - 1):
+            return sign
+        raise NotFoundError(f"it is not known whether {excerpt(base)} lies on the unit circle")
+
+    def _decays(self, exponent: Scalar) -> bool:
+        """Whether n^exponent tends to zero; if that depends on parameters, it is assumed."""
+        tree = scalar_tree(exponent)
+        if (sign := eventual_sign(exponent, self.integers)) is not None:
+            if sign < 0:
+                self.positive.add(-exponent)
+            return sign < 0
+        if not free_symbols(tree):
+            return bool(numbers.ball(_number(tree, {})).real < 0)
+        self._assume(call("Less", call("Re", tree), 0))
+        return True
+
+    def _leading(self, part: Part) -> bool:
+        return any(not self._is_zero(self._resolve(part.terms[key])) for key in sorted(part.terms, reverse=True))
+
+    def _unbounded(self, series: Series) -> Iterator[tuple[Scale, int, int, Constant]]:
+        """The terms that do not tend to zero, those that grow exponentially first."""
+        rates = {scale: self._growth(scale) for scale in series.parts}
+        for scale in sorted((scale for scale in rates if rates[scale] >= 0), key=lambda scale: -rates[scale]):
+            part, is_number = series.parts[scale], isinstance(scale.offset, Fraction)
+            for j, m in sorted(part.terms, reverse=True):
+                if not rates[scale] and is_number and self._decays(scale.offset + j):
+                    break
+                if not self._is_zero(c := self._resolve(part.terms[j, m])):
+                    if not rates[scale] and self._decays(scale.offset + j):
+                        break
+                    yield scale, j, m, c
+            else:
+                if part.error != EXACT and (rates[scale] or not self._decays(scale.offset + int(part.error))):
+                    raise TooFewTerms
+
+    def _is_zero(self, value: Constant) -> bool:
+        """Unreduced constants may hide a zero, so a value counts as non-zero only if it is so at a point."""
+        if not value or not value.atoms():
+            return not value
+        tree = value.tree()
+        if self._simplify and not free_symbols(tree).isdisjoint(self.integers):
+            tree = self._simplify(tree)
+        if tree == 0:
+            return True
+        for seed in range(6):
+            generator = random.Random(seed)
+            point: dict[str, int | Fraction] = {
+                name: generator.randint(11, 30) if name in self.integers else Fraction(generator.randint(1, 300), 1009)
+                for name in sorted(free_symbols(tree))
+            }
+            try:
+                if numbers.sign(numbers.magnitude(_number(tree, point))) == 1:
+                    return False
+            except (UndefinedError, DivergentError):
+                continue
+        raise NotFoundError(f"convergence depends on whether {excerpt(tree)} is zero, which could not be decided")
+
+    def _resolve(self, value: Constant) -> Constant:
+        def known(atom: Hashable) -> Constant | None:
+            if not isinstance(atom, SumConstant):
+                return None
+            if atom not in self._resolved:
+                self._resolved[atom] = self._sum_constant(atom)
+            return self._resolved[atom]
+
+        return value.substitute(known)
+
+    def _sum_constant(self, constant: SumConstant) -> Constant:
+        if constant.letters:
+            letters, factor = constant.letters
+            if any([self._growth(Scale(base=Constant.of(ratio))) > 0 for ratio in ratios(letters)]):  # noqa: C419
+                raise Undetermined
+            try:
+                return value_at_infinity(letters) * factor
+            except NotReduced:
+                pass
+        elif free_symbols(constant.term).isdisjoint(self.integers) and (
+            found := classical_sum(constant.term, self.variable, constant.low)
+        ):
+            if found[1] is not None and self._growth(Scale(base=Constant.of(found[1]))) > 0:
+                raise Undetermined
+            return found[0]
+        return self._convergent_form(constant)
+
+    def _convergent_form(self, constant: SumConstant) -> Constant:
+        """If F - G tends to the constant, it is F(s) - G(s) plus the sum of the differences from s + 1 on."""
+        n, term, low = self.variable, constant.term, constant.low
+        growth: list[Tree] = []
+        while found := self._with_enough_terms(
+            lambda e: next(self._unbounded(self._remainder(e, term, growth)), None), term
+        ):
+            scale, j, m, c = found
+            if self._growth(scale):
+                raise Undetermined
+            growth.append(times(c.tree(), _scale_tree(scale, n), _powers(n, scale.offset + j, call("S", 1, n), m)))
+        index = fresh_name("k", (free_symbols(term) - {n}) | free_symbols(low) | self.integers)
+        if not growth:
+            return Constant.atom(ranged("Sum", replace(term, {n: index}), index, low, "Infinity"))
+        count = max(2 - low, 1) if isinstance(low, int) else 2  # the terms up to s
+        total = plus(*growth)
+        head = [replace(term, {n: plus(i, low)}) for i in range(count)]
+        head.append(times(-1, replace(total, {n: plus(count - 1, low)})))
+        difference = replace(plus(term, times(-1, total), replace(total, {n: plus(-1, n)})), {n: index})
+        rest = ranged("Sum", difference, index, plus(count, low), "Infinity")
+        return constant_of(plus(*head), self.integers) + Constant.atom(rest)
+
+    def _remainder(self, expander: Expander, term: Tree, growth: list[Tree]) -> Series:
+        """The partial sums less the growth, without their constant term."""
+        series = expander.expand(term).antidifference(expander.length) + expander.expand(times(-1, plus(*growth)))
+        if Scale() in series.parts:
+            series.parts[Scale()].terms.pop((0, 0), None)
+        return series
+
+
+def _is_negated(tree: Tree) -> bool:
+    return (
+        isinstance(tree, Call) and tree.head == "Times" and isinstance(c := tree.arguments[0], int | Fraction) and c < 0
+    )
+
+
+def _number(tree: Tree, point: dict[str, int | Fraction]) -> numbers.Number:
+    return numbers.from_python(evaluate(tree, point, limit=numerics.limit(60)))
+
+
+def _scale_tree(scale: Scale, n: str) -> Tree:
+    """Without its offset."""
+    factors = [power(scale.base.tree(), n)] * (scale.base != ONE)
+    return times(*factors, *[power(n, times(scale.d, n)), power("E", times(-scale.d, n))] * bool(scale.d))
+
+
+def _powers(n: str, exponent: Scalar, log: Tree, logs: int) -> Tree:
+    return times(*[power(log, logs)] * (logs > 0), *[power(n, scalar_tree(exponent))] * bool(exponent))
+
+
+def series_tree(series: Series, variable: str) -> Tree:
+    """Each scale times its terms, the largest first; in Log[n] + EulerGamma unless Log[n] alone is shorter."""
+    moved = Series.term(logs=1) + Series.term(EULER_GAMMA)
+    plain = Series.total(
+        Series({scale: Part({(j, 0): c}, EXACT)}) * moved.power(Fraction(m), 0)
+        for scale, part in series.parts.items()
+        for (j, m), c in part.terms.items()
+    )
+    log: Tree = call("Log", variable)
+    if _length(plain) < _length(series):
+        series = plain
+    else:
+        log = plus("EulerGamma", log)
+    summands = []
+    for scale, part in sorted(series.parts.items(), key=lambda item: item[0] != Scale()):
+        keys = sorted(part.terms, reverse=True)
+        if rows := [times(presented(part.terms[j, m]), _powers(variable, scale.offset + j, log, m)) for j, m in keys]:
+            summands.append(times(_scale_tree(scale, variable), plus(*rows)))
+    return plus(*summands)
+
+
+def _length(series: Series) -> int:
+    return sum(len(c.terms) for part in series.parts.values() for c in part.terms.values())

@@ -1,0 +1,235 @@
+"""Numerical values of infinite sums and products.
+
+A sum is added up to a cut, and its tail comes from the asymptotic series of its terms; the constants in
+that series are fixed by the partial sums at the cut, not by their reduction to a basis. If the terms have
+no such series, the partial sums are extrapolated. The radius of a result is the difference between two
+cuts: an estimate, not a proof.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from fractions import Fraction
+from functools import cache
+
+from rhosum_py.algebra import numbers
+from rhosum_py.algebra.extrapolation import extrapolation_weights
+from rhosum_py.algebra.numbers import Ball, Number
+from rhosum_py.errors import DivergentError, NotFoundError, UnsupportedError
+from rhosum_py.expressions.evaluate import Evaluator, Limit, Point, s_sum_as_sums
+from rhosum_py.expressions.printer import excerpt
+from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, plus, power, range_of, ranged, replace, times
+from rhosum_py.limits.constants import Constant
+from rhosum_py.limits.expansion import Expander, SumConstant
+from rhosum_py.limits.reading import s_sum_term
+from rhosum_py.limits.scalars import scalar_tree
+from rhosum_py.limits.series import Scale, Series, TooFewTerms
+
+MINUS_INFINITY = times(-1, "Infinity")
+_INDEX, _BALL = "#k", "#one"
+_DOUBLINGS = 9
+_MOST_SHAPES = 200
+_MOST_LOGS = 5
+
+
+def limit(bits: int) -> Limit:
+    """The evaluator's hook for infinite sums and products, with about this many correct bits."""
+
+    def hook(tree: Call, point: Point, evaluator: Evaluator) -> Number:
+        values = {name: numbers.to_python(value) for name, value in (evaluator.parameters | point).items()}
+        exact = {name: value for name, value in values.items() if isinstance(value, int | Fraction)}
+        closed = replace(tree, exact)
+        if free_symbols(closed):
+            raise UnsupportedError(f"{excerpt(tree)} needs rational values for its symbols", place=tree.place)
+        assert isinstance(closed, Call)
+        return _value(closed, bits)
+
+    return hook
+
+
+def _value(tree: Call, bits: int) -> Number:
+    if tree.head == "S":
+        tree = Call("Sum", ranged("Sum", s_sum_term(tree, _INDEX), _INDEX, 1, "Infinity").arguments, tree.place)
+    parts = range_of(tree)
+    assert parts is not None
+    body, index, low, high = parts
+    if low == "Infinity" or high == MINUS_INFINITY:
+        return int(tree.head == "Product")
+    if low == MINUS_INFINITY:
+        mirrored = replace(body, {index: times(-1, index)})
+        left = _value(
+            ranged(tree.head, mirrored, index, 1 if high == "Infinity" else times(-1, high), "Infinity"), bits
+        )
+        if high != "Infinity":
+            return left
+        right = _value(ranged(tree.head, body, index, 0, high), bits)
+        return left + right if tree.head == "Sum" else left * right
+    term = replace(body, {index: _INDEX if low == 1 else plus(-1, low, _INDEX)})
+    if tree.head == "Sum":
+        try:
+            return _with_tail(term, bits, tree)
+        except (UnsupportedError, TooFewTerms):
+            pass
+    return _extrapolated(ranged(tree.head, term, _INDEX, 1, _INDEX), bits, tree)
+
+
+def _in_balls(tree: Tree) -> Tree:
+    """The same tree with sums that add balls, since long sums of fractions are slow."""
+    if isinstance(tree, Call) and tree.head == "S" and tree.arguments[-1] == _INDEX:
+        tree = s_sum_as_sums(tree, _INDEX)
+    if not isinstance(tree, Call) or tree.head in ("Floor", "Ceiling"):
+        return tree
+    if (parts := range_of(tree)) and tree.head == "Sum":
+        return tree if parts[3] == "Infinity" else ranged("Sum", times(_BALL, _in_balls(parts[0])), *parts[1:])
+    if tree.head in ("Plus", "Times") or (tree.head == "Power" and isinstance(tree.arguments[1], int)):
+        return Call(tree.head, tuple(map(_in_balls, tree.arguments)), tree.place)
+    return tree
+
+
+def _evaluator(bits: int) -> Evaluator:
+    return Evaluator({_BALL: numbers.ball(1)}, limit=limit(bits))
+
+
+def _size(value: Number) -> float:
+    return float(numbers.magnitude(value).real.upper())
+
+
+def _settled(before: Number, now: Number, bits: int) -> Ball | None:
+    result = numbers.widened(now, before - now)
+    return result if numbers.agree(result, result, bits) else None
+
+
+def _is_stable(before: Ball, now: Ball) -> bool:
+    """Whether two estimates show a number that is not zero."""
+    return numbers.sign(numbers.magnitude(now) - numbers.magnitude(before - now) * 1000) == 1
+
+
+def _with_tail(term: Tree, bits: int, tree: Call) -> Ball:
+    expander = Expander(_INDEX, 3)
+    total = ranged("Sum", term, _INDEX, 1, _INDEX)
+    evaluator = _evaluator(bits)
+    try:
+        expander.expand(total)
+        fast = all(_rate(scale, evaluator) < 0.9 for scale in expander.constants[-1].growth.parts)
+    except TooFewTerms:
+        fast = False
+    length = 3 if fast else bits // 6 + 6
+    if not fast:
+        expander = Expander(_INDEX, length)
+        expander.expand(total)
+        growth = expander.constants[-1].growth.parts
+        highest = max((part.top for scale, part in growth.items() if _rate(scale, evaluator) == 1), default=0)
+        if highest > 0:
+            expander = Expander(_INDEX, length + int(highest))
+            expander.expand(total)
+    spare = 64
+    with numbers.precision(2 * bits + spare):
+        evaluator = _evaluator(bits + 20)
+    before: _Match | None = None
+    cut = 8 * length
+    for _ in range(_DOUBLINGS + 5 * fast):
+        with numbers.precision(2 * bits + spare):
+            now = _Match(expander.constants[-1:] if fast else expander.constants, evaluator, cut, fast)
+            if before is not None:
+                if any(map(_is_stable, before.unbounded, now.unbounded)):
+                    raise DivergentError(f"{excerpt(tree)} diverges", place=tree.place)
+                if (result := _settled(before.value, now.value, bits)) is not None:
+                    return result
+        if not numbers.agree(now.value, now.value, bits + 8):  # digits were lost to cancellation
+            spare = 4 * spare + cut
+            with numbers.precision(2 * bits + spare):
+                evaluator = _evaluator(bits + 20)
+        before, cut = now, 2 * cut
+    raise NotFoundError(f"{excerpt(tree)} converges too slowly for a numerical value", place=tree.place)
+
+
+def _rate(scale: Scale, evaluator: Evaluator) -> float:
+    """The factor by which the scale grows in one step: exactly 1 if it may be 1."""
+    if scale.d:
+        return float("inf") if scale.d > 0 else 0
+    size = numbers.magnitude(evaluator.function(scale.base.tree())())
+    return _size(size) if numbers.sign(size - 1) else 1
+
+
+class _Match:
+    """The constants of nested sums, from their partial sums at one cut. `value` is that of the outermost sum.
+
+    `unbounded` lists the coefficients of its terms that do not tend to zero.
+    """
+
+    def __init__(self, constants: list[SumConstant], evaluator: Evaluator, cut: int, no_tail: bool) -> None:
+        self.evaluator, self.cut = evaluator, cut
+        self.known: dict[Hashable, Number] = {}
+        self.unbounded: list[Ball] = []
+        for constant in constants:
+            partial = _in_balls(ranged("Sum", constant.term, _INDEX, constant.low, "#n"))
+            self.value = evaluator.function(partial, "#n")(cut)
+            if not no_tail:
+                self.value -= self._series(constant.growth, constant is constants[-1])
+            self.known[constant] = self.value
+
+    def _at_cut(self, tree: Tree) -> Number:
+        return self.evaluator.function(tree, "#n")(self.cut)
+
+    def _series(self, series: Series, outermost: bool) -> Number:
+        log = self._at_cut(plus("EulerGamma", call("Log", "#n")))
+        total: Number = 0
+        for scale, part in series.parts.items():
+            offset = scalar_tree(scale.offset)
+            factor = self._at_cut(times(power(scale.base.tree(), "#n"), call("Power", "#n", offset)))
+            if scale.d:
+                factor *= self._at_cut(power(times("#n", power("E", -1)), times(scale.d, "#n")))
+            rate, exponent = _rate(scale, self.evaluator), numbers.ball(self._at_cut(offset)).real
+            for (j, m), c in part.terms.items():
+                value = numbers.ball(self._constant(c))
+                if outermost and (rate > 1 or (rate == 1 and not exponent + j < 0)):
+                    self.unbounded.append(value)
+                else:
+                    total += value * factor * numbers.ball(self.cut) ** j * log**m
+        return total
+
+    def _constant(self, constant: Constant) -> Number:
+        total: Number = 0
+        for monomial, c in constant.terms.items():
+            rest = frozenset(pair for pair in monomial if pair[0] not in self.known)
+            plain = isinstance(c, Fraction) and not rest
+            value = (
+                numbers.from_python(c)
+                if isinstance(c, Fraction) and plain
+                else self._at_cut(Constant({rest: c}).tree())
+            )
+            for atom, exponent in monomial - rest:
+                assert isinstance(exponent, Fraction)
+                value *= numbers.ball(self.known[atom]) ** numbers.from_python(exponent)
+            total += value
+        return total
+
+
+def _extrapolated(partial: Call, bits: int, tree: Call) -> Ball:
+    """Tries a geometric decay, then tails in powers of 1/N or of its root, with more and more logarithms."""
+    powers = bits // 6 + 3
+    with numbers.precision(4 * bits + 30 * min(_MOST_SHAPES, powers * _MOST_LOGS)):
+        at: Callable[[int], Number] = cache(_evaluator(3 * bits).function(_in_balls(partial), _INDEX))
+        cut = 24
+        while _size(at(4 * cut) - at(2 * cut)) * 2**12 <= _size(at(2 * cut) - at(cut)) and cut < 2**14:
+            if (result := _settled(at(2 * cut), at(4 * cut), bits)) is not None:
+                return result
+            cut *= 2
+        if _size(at(192) - at(96)) < _size(at(96) - at(48)) and _size(at(193) - at(192)) < _size(at(49) - at(48)):
+            for logs in range(_MOST_LOGS + 1):
+                for step in (Fraction(1), Fraction(1, 2)) if logs < 3 else (Fraction(1),):
+                    if (powers + 2) * (logs + 1) > _MOST_SHAPES:
+                        break
+                    rough, fine = (_richardson(at, step, count, logs) for count in (powers, powers + 2))
+                    if (result := _settled(rough, fine, bits)) is not None:
+                        return result
+    raise NotFoundError(f"the partial values of {excerpt(tree)} could not be extrapolated", place=tree.place)
+
+
+def _richardson(at: Callable[[int], Number], first: Fraction, powers: int, logs: int) -> Number:
+    shapes = [(first + p, m) for p in range(powers) for m in range(logs + 1)]
+    cuts = [48 + 4 * (powers + i) for i in range(len(shapes) + 1)]
+    total: Number = 0
+    for weight, cut in zip(extrapolation_weights(cuts, shapes), cuts, strict=True):
+        total += weight * at(cut)
+    return total

@@ -105,6 +105,10 @@ _BY_LOWER_CASE = {head.lower(): head for head, _ in _KNOWN_ARITIES if head != "L
 _KNOWN_HEADS = frozenset(head for head, _ in _KNOWN_ARITIES) - {"S", "LG"}
 
 
+def names_a_constant(name: str) -> bool:
+    return name in CONSTANTS or name in _NAMED_CONSTANTS
+
+
 def intended_head(name: str, count: int | None = None) -> str | None:
     """The known function that `name`, with `count` arguments, is or looks like."""
     head = _BY_LOWER_CASE.get(name.lower())

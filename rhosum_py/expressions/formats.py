@@ -52,9 +52,9 @@ _LATEX_FUNCTIONS = {
 }
 
 
-def latex(tree: Tree) -> str:
-    """LaTeX for math mode; it needs amsmath."""
-    return _Latex().write(tree)
+def latex(tree: Tree, names: Mapping[str, str] | None = None) -> str:
+    """LaTeX for math mode; it needs amsmath. `names` holds the LaTeX of symbols that have their own."""
+    return _Latex(names or {}).write(tree)
 
 
 def form(tree: Tree) -> str:
@@ -68,12 +68,15 @@ class _Latex(Notation):
         **{"GreaterEqual": r"\geq", "Rule": r"\to"},
     }
 
+    def __init__(self, names: Mapping[str, str]) -> None:
+        self.names = {**_LATEX_CONSTANTS, **names}
+
     def bracketed(self, text: str) -> str:
         return rf"\left({text}\right)"
 
     def symbol(self, name: str) -> str:
-        if name in _LATEX_CONSTANTS:
-            return _LATEX_CONSTANTS[name]
+        if name in self.names:
+            return self.names[name]
         stem, *scripts = name.split("_")
         if not scripts and (numbered := re.fullmatch(r"([^\W\d])(\d+)", name)):
             stem, scripts = numbered[1], [numbered[2]]

@@ -62,6 +62,7 @@ class Comparison:
     at: int | None = None
     difference: Tree | None = None
     conditions: tuple[Tree, ...] = ()
+    variable: str | None = None
 
 
 Answer: TypeAlias = Formula | Recurrence | Comparison

@@ -182,6 +182,8 @@ class _Parser:
             if head != "Inactive" or len(arguments) != 1 or not isinstance(arguments[0], str):
                 raise UnsupportedError("the head of a function must be a plain name", place=self.span(first))
             head, arguments = arguments[0], self.enclosed()
+        if head.rpartition("`")[2] == "Decimal":  # the head of an inexact result
+            raise UnsupportedError("the name Decimal is reserved", place=self.span(first))
         return Call(head, arguments, self.span(first))
 
     def before_round_bracket(self, name: str, first: int) -> Tree:

@@ -22,6 +22,13 @@ def equation(recurrence: Recurrence) -> Tree:
     return call("Equal", plus(*terms), recurrence.rhs)
 
 
+def provisos(answer: Answer, start: int = 0) -> list[Tree]:
+    """The conditions of an answer, with its bound first if that is later than `start`."""
+    if isinstance(answer, Comparison) or answer.variable is None or (answer.valid_from or 0) <= start:
+        return list(answer.conditions)
+    return [call("GreaterEqual", answer.variable, answer.valid_from or 0), *answer.conditions]
+
+
 def answer_object(answer: Answer, text: Callable[[Tree], str] = write) -> dict[str, Any]:
     conditions = {"conditions": [text(condition) for condition in answer.conditions]}
     if isinstance(answer, Comparison):

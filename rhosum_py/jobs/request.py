@@ -90,14 +90,19 @@ class Request:
         return texts + [(f"value of {name}", text) for name, text in self.at]
 
     def locate(self, error: RhoSumError) -> Location | None:
-        if error.place is None:
-            return None
-        start, end = error.place
-        for source, text in self._texts():
-            if start <= len(text):
-                return _location(source, text, start, end)
-            start, end = start - len(text) - 1, end - len(text) - 1
+        return locate(self._texts(), error.place)
+
+
+def locate(texts: list[tuple[str, str]], place: tuple[int, int] | None) -> Location | None:
+    """The place among named texts, which are counted in turn with one character between them."""
+    if place is None:
         return None
+    start, end = place
+    for source, text in texts:
+        if start <= len(text):
+            return _location(source, text, start, end)
+        start, end = start - len(text) - 1, end - len(text) - 1
+    return None
 
 
 def _location(source: str, text: str, start: int, end: int) -> Location:

@@ -1,0 +1,30 @@
+"""The Python interface. Import its names from `rhosum_py`."""
+
+from rhosum_py.api.commands import (
+    asymptotics,
+    check,
+    evaluate,
+    find_recurrence,
+    find_sum,
+    simplify,
+    solve_recurrence,
+)
+from rhosum_py.api.results import Comparison, Formula, Recurrence
+from rhosum_py.sympy_adapter.functions import QBinomial, QFactorial, QPochhammer, S
+
+__all__ = [
+    "Comparison",
+    "Formula",
+    "QBinomial",
+    "QFactorial",
+    "QPochhammer",
+    "Recurrence",
+    "S",
+    "asymptotics",
+    "check",
+    "evaluate",
+    "find_recurrence",
+    "find_sum",
+    "simplify",
+    "solve_recurrence",
+]

@@ -1,0 +1,171 @@
+"""Answers as a Python user sees them. The SymPy forms are built when they are first asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+from rhosum_py.expressions import problem
+from rhosum_py.expressions.formats import latex
+from rhosum_py.expressions.printer import write
+from rhosum_py.expressions.tree import Call, Tree
+from rhosum_py.jobs.report import answer_object, equation, provisos
+from rhosum_py.sympy_adapter.convert import Converter
+
+
+class _Result:
+    def __init__(self, answer: problem.Answer, converter: Converter) -> None:
+        self._any_answer, self._converter = answer, converter
+
+    @cached_property
+    def conditions(self) -> list[Any]:
+        """What was assumed of the parameters, as SymPy relations."""
+        return [self._converter.expression(condition) for condition in self._any_answer.conditions]
+
+    def as_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints, with expressions as Wolfram text."""
+        return answer_object(self._any_answer)
+
+    def _with_provisos(self, main: Tree, text: Callable[[Tree], str], joint: str) -> str:
+        notes = [text(note) for note in provisos(self._any_answer)]
+        return text(main) + (joint + ", ".join(notes) if notes else "")
+
+
+class _Sequence(_Result):
+    _answer: problem.Formula | problem.Recurrence
+
+    @property
+    def variable(self) -> Any:
+        """The free variable, or None for a constant."""
+        return None if self._answer.variable is None else self._converter.expression(self._answer.variable)
+
+    @property
+    def valid_from(self) -> int | None:
+        """The answer holds for every integer value of the variable from this one on."""
+        return self._answer.valid_from
+
+    @property
+    def wolfram(self) -> str:
+        """The answer as Wolfram text."""
+        return write(self._tree())
+
+    def _tree(self) -> Tree:
+        raise NotImplementedError
+
+    def _sympy(self, tree: Tree) -> Any:
+        variable, start = self._answer.variable, self._answer.valid_from
+        expression = self._converter.expression(tree, {} if variable is None or start is None else {variable: start})
+        return list(expression) if isinstance(tree, Call) and tree.head == "List" else expression
+
+    def __repr__(self) -> str:
+        return self._with_provisos(self._tree(), lambda tree: _shown(self._sympy(tree)), "   for ")
+
+    def _repr_latex_(self) -> str:
+        def text(tree: Tree) -> str:
+            return latex(tree, self._converter.latex_names())
+
+        return r"$\displaystyle " + self._with_provisos(self._tree(), text, r" \qquad \text{for } ") + "$"
+
+
+class Formula(_Sequence):
+    """An expression that equals the input from `valid_from` on, under `conditions`."""
+
+    _answer: problem.Formula
+
+    def __init__(self, answer: problem.Formula, converter: Converter) -> None:
+        super().__init__(answer, converter)
+        self._answer = answer
+
+    @cached_property
+    def expression(self) -> Any:
+        """A SymPy expression; for an expansion, the list of coefficients."""
+        return self._sympy(self._answer.result)
+
+    @cached_property
+    def values(self) -> dict[int, Any]:
+        """The value of the input at each point from `start` to just below `valid_from`."""
+        return {index: self._sympy(value) for index, value in sorted(self._answer.values.items())}
+
+    def _tree(self) -> Tree:
+        return self._answer.result
+
+
+class Recurrence(_Sequence):
+    """`sum(coefficients[i] * nSUM(variable + i)) == rhs`, from `valid_from` on, under `conditions`."""
+
+    _answer: problem.Recurrence
+
+    def __init__(self, answer: problem.Recurrence, converter: Converter) -> None:
+        super().__init__(answer, converter)
+        self._answer = answer
+
+    @property
+    def order(self) -> int:
+        return len(self._answer.coefficients) - 1
+
+    @cached_property
+    def coefficients(self) -> list[Any]:
+        return [self._sympy(coefficient) for coefficient in self._answer.coefficients]
+
+    @cached_property
+    def rhs(self) -> Any:
+        return self._sympy(self._answer.rhs)
+
+    @cached_property
+    def equation(self) -> Any:
+        """A `sympy.Eq` in the function nSUM."""
+        return self._sympy(self._tree())
+
+    @cached_property
+    def initial_values(self) -> dict[int, Any]:
+        return {index: self._sympy(value) for index, value in sorted(self._answer.initial_values.items())}
+
+    def _tree(self) -> Tree:
+        return equation(self._answer)
+
+
+class Comparison(_Result):
+    """The verdict of `check`. It is true if the expressions are proved equal."""
+
+    def __init__(self, answer: problem.Comparison, converter: Converter) -> None:
+        super().__init__(answer, converter)
+        self._answer = answer
+
+    @property
+    def equal(self) -> bool:
+        return self._answer.equal
+
+    @property
+    def at(self) -> int | None:
+        """The first value of the variable at which they differ."""
+        return self._answer.at
+
+    @cached_property
+    def difference(self) -> Any:
+        """The first expression minus the second, there."""
+        return None if self._answer.difference is None else self._converter.expression(self._answer.difference)
+
+    def __bool__(self) -> bool:
+        return self.equal
+
+    def __repr__(self) -> str:
+        notes = "   for " + ", ".join(map(str, self.conditions)) if self.conditions else ""
+        if self.equal:
+            return "equal" + notes
+        return "different" + ("" if self.at is None else f" at {self.at}") + f", by {_shown(self.difference)}" + notes
+
+
+def _shown(expression: Any) -> str:
+    try:
+        return str(expression)
+    except ValueError:  # Python refuses to print an integer of more than 4300 digits
+        return "<an expression with very long integers; see .wolfram>"
+
+
+def result(answer: problem.Answer, converter: Converter) -> Formula | Recurrence | Comparison:
+    if isinstance(answer, problem.Formula):
+        return Formula(answer, converter)
+    if isinstance(answer, problem.Recurrence):
+        return Recurrence(answer, converter)
+    return Comparison(answer, converter)

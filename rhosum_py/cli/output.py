@@ -1,0 +1,82 @@
+"""What the command line prints: the result for standard output, and notes for standard error."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import sys
+from collections.abc import Callable
+
+from rhosum_py.errors import RhoSumError
+from rhosum_py.expressions.printer import write
+from rhosum_py.expressions.problem import Answer, Comparison, Formula
+from rhosum_py.expressions.tree import Tree, call
+from rhosum_py.jobs.report import answer_object, equation, error_object, provisos
+from rhosum_py.jobs.request import Request
+from rhosum_py.jobs.runner import guarded
+
+
+def message(text: str) -> None:
+    if sys.stderr is not None:
+        with contextlib.suppress(OSError):
+            print(f"rhosum: {text}", file=sys.stderr, flush=True)
+
+
+class Printer:
+    def __init__(self, notation: str, as_json: bool) -> None:
+        self.notation, self.as_json = notation, as_json
+
+    def answer(self, answer: Answer, request: Request | None) -> tuple[str, list[str]]:
+        text = self._writer(answer)
+        if self.as_json:
+            return json.dumps(answer_object(answer, text)), []
+        notes = []
+        if limits := provisos(answer, (request and request.start) or 0):
+            notes.append("this holds for " + ", ".join(map(write, limits)))
+        if isinstance(answer, Comparison):
+            if answer.equal:
+                return "equal", notes
+            name = f"{write(answer.variable)} = " if answer.variable else ""
+            where = "" if answer.at is None else f" at {name}{answer.at}"
+            return f"different{where}" + ("" if answer.difference is None else f", by {text(answer.difference)}"), notes
+        if isinstance(answer, Formula):
+            name = write(answer.variable or "n")
+            notes += [f"at {name} = {n} the value is {write(value)}" for n, value in sorted(answer.values.items())]
+            return text(answer.result), notes
+        if values := [call("Equal", call("nSUM", n), value) for n, value in sorted(answer.initial_values.items())]:
+            notes.append("initial values: " + ", ".join(map(write, values)))
+        return text(equation(answer)), notes
+
+    def failure(self, error: RhoSumError, request: Request | None) -> tuple[str, list[str]]:
+        """The first note is the reason."""
+        try:
+            with guarded():
+                return self._failure(error, request)
+        except RhoSumError:  # the partial answer cannot be written in this format
+            return Printer("wl", self.as_json)._failure(error, request)
+
+    def _failure(self, error: RhoSumError, request: Request | None) -> tuple[str, list[str]]:
+        if self.as_json:
+            return json.dumps(error_object(error, request, self._writer(error.partial))), []
+        reason = f"{error.kind}: {error.message}"
+        if location := request and request.locate(error):
+            reason += f"\n  {location.source}, line {location.line}, column {location.column}:"
+            reason += f"\n    {location.context}\n    {location.marker}"
+        if error.partial is None or error.kind == "internal":
+            return "", [reason]
+        partial, notes = self.answer(error.partial, request)
+        return partial, [reason + "; what did finish follows", *notes]
+
+    def _writer(self, answer: Answer | None) -> Callable[[Tree], str]:
+        if self.notation == "wl" or answer is None:
+            return write
+        if self.notation == "sympy":
+            from rhosum_py.sympy_adapter.code import code
+
+            if isinstance(answer, Comparison) or answer.variable is None or answer.valid_from is None:
+                return code
+            least = {answer.variable: answer.valid_from}
+            return lambda tree: code(tree, least)
+        from rhosum_py.expressions.formats import form, latex
+
+        return latex if self.notation == "latex" else form

@@ -1,0 +1,199 @@
+"""SymPy expressions to trees and back, with each symbol coming back as the object that went in."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Any
+
+import sympy
+from sympy.core.function import AppliedUndef
+
+from rhosum_py.errors import InputSyntaxError, UndefinedError, UnsupportedError
+from rhosum_py.expressions.dialects import names_a_constant
+from rhosum_py.expressions.limits import allow_deep_trees
+from rhosum_py.expressions.tree import Call, Tree, call, fresh_name, plus, range_of, times
+from rhosum_py.sympy_adapter.functions import QBinomial, QFactorial, QPochhammer, S
+
+_CONSTANTS = {
+    **{"Pi": sympy.pi, "E": sympy.E, "I": sympy.I, "EulerGamma": sympy.EulerGamma, "Catalan": sympy.Catalan},
+    **{"GoldenRatio": sympy.GoldenRatio, "Infinity": sympy.oo},
+}
+_CONSTANT_TREES: dict[Any, Tree] = {value: name for name, value in _CONSTANTS.items()}
+_CONSTANT_TREES[-sympy.oo] = times(-1, "Infinity")
+
+#: The heads whose arguments come in the same order on both sides.
+_FUNCTIONS = {
+    **{"Plus": sympy.Add, "Times": sympy.Mul, "Power": sympy.Pow, "List": sympy.Tuple, "S": S},
+    **{"Factorial": sympy.factorial, "Factorial2": sympy.factorial2, "Gamma": sympy.gamma},
+    **{"Binomial": sympy.binomial, "Pochhammer": sympy.RisingFactorial, "FactorialPower": sympy.FallingFactorial},
+    **{"Floor": sympy.floor, "Ceiling": sympy.ceiling, "Mod": sympy.Mod, "Exp": sympy.exp, "Log": sympy.log},
+    **{"Zeta": sympy.zeta, "PolyLog": sympy.polylog, "PolyGamma": sympy.polygamma, "HarmonicNumber": sympy.harmonic},
+    **{"CatalanNumber": sympy.catalan, "Beta": sympy.beta, "Fibonacci": sympy.fibonacci, "LucasL": sympy.lucas},
+    **{"LegendreP": sympy.legendre, "HermiteH": sympy.hermite, "LaguerreL": sympy.laguerre, "BesselJ": sympy.besselj},
+    **{"ChebyshevT": sympy.chebyshevt, "ChebyshevU": sympy.chebyshevu},
+    **{"QPochhammer": QPochhammer, "QBinomial": QBinomial, "QFactorial": QFactorial},
+    **{"Sin": sympy.sin, "Cos": sympy.cos, "Tan": sympy.tan, "ArcSin": sympy.asin, "ArcTan": sympy.atan},
+    **{"Abs": sympy.Abs, "Re": sympy.re, "Equal": sympy.Eq, "Unequal": sympy.Ne},
+    **{"Less": sympy.Lt, "LessEqual": sympy.Le, "Greater": sympy.Gt, "GreaterEqual": sympy.Ge},
+}
+_HEADS = {function: head for head, function in _FUNCTIONS.items()} | {sympy.assoc_laguerre: "LaguerreL"}
+_NAME = re.compile(r"[A-Za-zΑ-Ωα-ορ-ωϵϕ][A-Za-z0-9Α-Ωα-ωϵϕ]*(_(0|[1-9][0-9]{0,8}))*")
+
+
+class Converter:
+    """Holds the symbols of one request. `objects` are all its SymPy expressions."""
+
+    def __init__(self, objects: Iterable[Any] = ()) -> None:
+        allow_deep_trees()
+        expressions = [item for item in objects if isinstance(item, sympy.Basic)]
+        found = set().union(*(item.atoms(sympy.Symbol) for item in expressions))
+        self._symbols: dict[str, Any] = {}
+        self._heads: dict[str, Any] = {}
+        used = {symbol.name for symbol in found}
+        for symbol in sorted(found, key=sympy.default_sort_key):
+            name = symbol.name
+            if isinstance(symbol, sympy.Dummy) or not _NAME.fullmatch(name) or names_a_constant(name):
+                stem = re.sub("[^A-Za-z]", "", name)
+                used.add(name := fresh_name(stem + "$", used))
+            elif name in self._symbols:
+                raise InputSyntaxError(f"two SymPy symbols are called {name} but differ in their assumptions; use one")
+            self._symbols[name] = symbol
+        self._names = {symbol: name for name, symbol in self._symbols.items()}
+
+    def integers(self) -> set[str]:
+        """The symbols that SymPy knows to be non-negative integers."""
+        return {name for name, symbol in self._symbols.items() if symbol.is_integer and symbol.is_nonnegative}
+
+    def latex_names(self) -> dict[str, str]:
+        """Each symbol as SymPy typesets it."""
+        return {name: sympy.latex(symbol) for name, symbol in self._symbols.items()}
+
+    def tree(self, expression: Any) -> Tree:
+        """The tree of a SymPy expression or a Python rational, still to be normalised."""
+        if isinstance(expression, sympy.Rational):
+            return int(expression.p) if expression.q == 1 else Fraction(int(expression.p), int(expression.q))
+        if isinstance(expression, bool | sympy.logic.boolalg.BooleanAtom):
+            raise InputSyntaxError(f"{expression} is not an expression; write an equation as sympy.Eq(left, right)")
+        if isinstance(expression, int | Fraction):
+            return expression
+        if isinstance(expression, float | complex | sympy.Float):
+            raise UnsupportedError(f"{expression} is not exact; write a fraction as sympy.Rational(1, 2)")
+        if hasattr(expression, "__index__"):
+            return int(expression)
+        if not isinstance(expression, sympy.Basic):
+            raise InputSyntaxError(f"expected a SymPy expression or Wolfram text, not {type(expression).__name__}")
+        if isinstance(expression, sympy.Symbol):
+            return self._names[expression]
+        if expression.is_Atom and expression in _CONSTANT_TREES:
+            return _CONSTANT_TREES[expression]
+        if expression is sympy.zoo or expression is sympy.nan:
+            raise UndefinedError(f"the input holds {expression}: SymPy met a pole when the expression was built")
+        return self._compound(expression)
+
+    def _compound(self, expression: Any) -> Tree:
+        if isinstance(expression, sympy.Sum | sympy.Product):
+            ranges = [self.tree(limits) for limits in reversed(expression.limits)]
+            return call(type(expression).__name__, self.tree(expression.function), *ranges)
+        if isinstance(expression, sympy.UnevaluatedExpr):
+            return self.tree(expression.args[0])
+        if isinstance(expression, sympy.Poly):
+            return self.tree(expression.as_expr())
+        if isinstance(expression, AppliedUndef):
+            self._heads[expression.name] = expression.func
+            return call(expression.name, *map(self.tree, expression.args))
+        if isinstance(expression, sympy.Indexed):
+            self._heads[expression.base.name] = lambda *indices: expression.base[indices]
+            return call(expression.base.name, *map(self.tree, expression.indices))
+        if expression.func not in _HEADS:
+            raise UnsupportedError(f"SymPy's {type(expression).__name__} is not supported")
+        arguments = expression.args * 2 if expression.func is sympy.beta and len(expression.args) == 1 else None
+        return call(_HEADS[expression.func], *map(self.tree, arguments or expression.args))
+
+    def expression(self, tree: Tree, least: Mapping[str, int] | None = None) -> Any:
+        """The SymPy form of a tree, for integer values of the symbols in `least` from there on.
+
+        SymPy reads a reversed range by Karr's rule, and its binomial is 0 for every negative lower argument.
+        Where `least` allows either case, the result is written so that it keeps the value that we mean.
+        """
+        least = least or {}
+        if isinstance(tree, int | Fraction):
+            return sympy.Rational(tree.numerator, tree.denominator)
+        if isinstance(tree, str):
+            if tree in self._symbols:
+                return self._symbols[tree]
+            return _CONSTANTS[tree] if tree in _CONSTANTS else sympy.Symbol(tree)
+        if parts := range_of(tree):
+            return self._ranged(tree.head, *parts, least)
+        if tree.head == "Decimal":
+            digits = str(tree.arguments[0])
+            return sympy.Float(digits, max(len(re.sub(r"e.*|\D", "", digits).lstrip("0")), 1))
+        arguments = [self.expression(argument, least) for argument in tree.arguments]
+        if tree.head == "Binomial":
+            return _binomial(tree, arguments, least)
+        if tree.head == "LaguerreL" and len(arguments) == 3:
+            return sympy.assoc_laguerre(*arguments)
+        if tree.head in self._heads:
+            return self._heads[tree.head](*arguments)
+        if tree.head not in _FUNCTIONS or (tree.head == "S" and len(arguments) == 1):
+            return sympy.Function(tree.head)(*arguments)
+        function = _FUNCTIONS[tree.head]
+        return function(*arguments, evaluate=False) if tree.head in ("Equal", "Unequal") else function(*arguments)
+
+    def _ranged(self, head: str, body: Tree, index: str, low: Tree, high: Tree, least: Mapping[str, int]) -> Any:
+        inside = {name: value for name, value in least.items() if name != index}
+        if (start := least_value(low, least)) is not None:
+            inside[index] = start
+        first, last = self.expression(low, least), self.expression(high, least)
+        length = least_value(plus(1, high, times(-1, low)), least)
+        if length is not None and length < 0:
+            last = sympy.Max(last, first - 1)
+        function = sympy.Sum if head == "Sum" else sympy.Product
+        return function(self.expression(body, inside), (self.expression(index), first, last))
+
+
+def _binomial(tree: Call, arguments: list[Any], least: Mapping[str, int]) -> Any:
+    top, bottom = arguments
+    lows = [least_value(argument, least) for argument in tree.arguments]
+    if any(low is None or low >= 0 for low in lows):
+        return sympy.binomial(top, bottom)
+    rest = least_value(plus(tree.arguments[0], times(-1, tree.arguments[1])), least)
+    if rest is not None and rest >= 0:
+        return sympy.binomial(top, top - bottom)
+    return sympy.Piecewise((sympy.binomial(top, top - bottom), bottom < 0), (sympy.binomial(top, bottom), True))
+
+
+def least_value(tree: Tree, least: Mapping[str, int]) -> int | None:
+    """A lower bound for a linear expression in the symbols of `least`, or -1 if it falls without bound.
+
+    None for any other expression.
+    """
+    form = _linear(tree)
+    if form is None or not set(form) <= {"", *least}:
+        return None
+    if any(slope < 0 for name, slope in form.items() if name):
+        return -1
+    return int(sum(slope * (least[name] if name else 1) for name, slope in form.items()) // 1)
+
+
+def _linear(tree: Tree) -> dict[str, Fraction] | None:
+    """The slope in each symbol, and the constant under "". A floor counts as its argument."""
+    match tree:
+        case int() | Fraction():
+            return {"": Fraction(tree)}
+        case str():
+            return {tree: Fraction(1)}
+        case Call("Floor" | "Ceiling", (argument,)):
+            return _linear(argument)
+        case Call("Times", (int() | Fraction() as factor, argument)):
+            form = _linear(argument)
+            return form and {name: factor * slope for name, slope in form.items()}
+        case Call("Plus", terms):
+            total: dict[str, Fraction] = {}
+            for form in map(_linear, terms):
+                if form is None:
+                    return None
+                total |= {name: total.get(name, 0) + slope for name, slope in form.items()}
+            return total
+    return None

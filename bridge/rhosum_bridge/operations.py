@@ -31,9 +31,9 @@ class Operation:
 
 
 _SUM_USAGE = "summand, {{j, 0, k}, {k, 0, n}}, {n}, {0}, {Infinity}"
-_SUM_OPTIONS = ("ExpandIn", "Tactic", "Method", "Given")
+_SUM_OPTIONS = ("Tactic", "Method", "Given")
 OPERATIONS = {
-    "FindSum": Operation("sum", _SUM_USAGE, ("Expression",), (), _SUM_OPTIONS),
+    "FindSum": Operation("sum", _SUM_USAGE, ("Expression",), (), ("ExpandIn", *_SUM_OPTIONS)),
     "FindRecurrence": Operation("recurrence", _SUM_USAGE, ("Expression",), (), _SUM_OPTIONS),
     "Solve": Operation("solve", "equation, {a[0] == 1}, n", ("Expression",), ("Given", "Variable"), ("ExpandIn",)),
     "Simplify": Operation("simplify", "expr, n", ("Expression",), ("Variable",), ("ExpandIn", "Given")),

@@ -16,6 +16,10 @@ from rhosum_py.expressions.tree import CONSTANTS, Call, Tree, call, fresh_name, 
 #: The names of HarmonicSums, Sigma and RhoSum. Each means the same in every context.
 _PACKAGE_NAME = re.compile(r"S|CS|LG|n?SUM|MyPower|Sigma[A-Z][A-Za-z]+|z[0-9]+|ln2|li[0-9]+half|s6")
 _STRUCTURE = frozenset({"Plus", "Times", "List", "Equal", "Rule", "Subscript", "Inactive", "Decimal"})
+_OTHER_BUILT_INS = frozenset(
+    {"Unequal", "Less", "LessEqual", "Greater", "GreaterEqual", "And", "Or", "Not", "Element", "NotElement", "Integers"}
+    | {"Abs", "Re", "Im", "Max", "Min", "Sin", "Cos", "Tan", "ArcSin", "ArcTan", "C", "D", "K", "N", "O"}
+)
 _SUBSCRIPTED = re.compile(r"[^_]+(_(0|[1-9][0-9]{0,17}))+")
 _DECIMAL = re.compile(r"(-?[0-9.]+)(?:[eE]\+?(-?[0-9]+))?")
 _NO_NUMBERS = frozenset({"ComplexInfinity", "Indeterminate", "Null", "True", "False", "$Failed", "$Aborted"})
@@ -136,8 +140,7 @@ def _has_meaning(name: str) -> bool:
 def _is_built_in(name: str) -> bool:
     if _PACKAGE_NAME.fullmatch(name):
         return False
-    relations = ("Unequal", "Less", "LessEqual", "Greater", "GreaterEqual", "And", "Or", "Not", "Element", "NotElement")
-    return _has_meaning(name) or name in (*relations, "Abs", "Re", "Im", "Integers", "C", "D", "K", "N", "O")
+    return _has_meaning(name) or name in _OTHER_BUILT_INS
 
 
 def _home(name: str) -> str:
@@ -156,7 +159,9 @@ def _from_full_form(head: str, arguments: tuple[Tree, ...]) -> Tree:
             raise UnsupportedError("ComplexInfinity is not a formula; the input divides by zero")
         case "Complex", (0, 1):
             return "I"
-        case "Subscript", (str(stem), *scripts) if all(isinstance(part, int) and 0 <= part < 10**18 for part in scripts):
+        case "Subscript", (str(stem), *scripts) if all(
+            isinstance(part, int) and 0 <= part < 10**18 for part in scripts
+        ):
             return "_".join([stem, *map(str, scripts)]) if scripts else Call(head, arguments)
     return Call(head, arguments)
 

@@ -7,8 +7,8 @@ linkSend[socket_, request_] := BinaryWrite[socket, BinarySerialize[request]];
 linkReadyQ[socket_, seconds_] := SocketReadyQ[socket, seconds];
 linkReceive[socket_] := BinaryDeserialize[SocketReadMessage[socket], HoldComplete];
 
-processStart[program_List, directory_, environment_List] :=
-  Quiet[StartProcess[program, ProcessDirectory -> directory, ProcessEnvironment -> Apply[Association, environment]]];
+processStart[program_List, directory_, environment_] :=
+  Quiet[StartProcess[program, ProcessDirectory -> directory, ProcessEnvironment -> environment]];
 processRunningQ[process_] := ProcessStatus[process] === "Running";
 processKill[process_] := Quiet[KillProcess[process]];
 

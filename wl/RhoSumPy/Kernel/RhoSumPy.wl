@@ -14,10 +14,10 @@ RhoSumEvaluate[expr, {...}, \"Digits\" -> d] gives d digits of it.";
 RhoSumCheck::usage = "RhoSumCheck[a, b] or RhoSumCheck[a, b, n] gives True if a and b are proved equal, and False if they differ. RhoSumDetails[] then tells where.";
 RhoSumAsymptotics::usage = "RhoSumAsymptotics[expr, n, order] gives the expansion of expr for large n, through 1/n^order.";
 RhoSumDetails::usage = "RhoSumDetails[] gives a list of rules about the last answer, such as \"ValidFrom\", \"Conditions\" and \"InitialValues\".";
-RhoSumConnect::usage = "RhoSumConnect[\"endpoint token\"] or RhoSumConnect[endpoint, token] sends all later calls to a running `rhosum kernel`.";
+RhoSumConnect::usage = "RhoSumConnect[\"endpoint token\"] or RhoSumConnect[endpoint, token] sends all later calls to an engine started with the command rhosum kernel.";
 RhoSumStop::usage = "RhoSumStop[] ends the engine that this session started, or leaves the one given to RhoSumConnect. The next call starts a new one.";
 RhoSumSelfTest::usage = "RhoSumSelfTest[] starts the engine, has it solve a small sum and gives True if the answer is right.";
-RhoSumPy::usage = "RhoSumPy carries the messages of the RhoSumPy` package.";
+RhoSumPy::usage = "RhoSumPy carries the messages of this package.";
 
 RhoSumPy::syntax = "The call is not well formed: `1`";
 RhoSumPy::unsupported = "The input is not supported: `1`";
@@ -56,7 +56,7 @@ declare[function_, names_] := (
 (* Each function with its own options, and the kernel's operation. The kernel reads the arguments. *)
 declare[FindSum, {"ExpandIn", "Tactic", Method, "Given"}];
 FindSum[arguments___] := run[FindSum, "FindSum", Hold[arguments]];
-declare[FindRecurrence, {"ExpandIn", "Tactic", Method, "Given"}];
+declare[FindRecurrence, {"Tactic", Method, "Given"}];
 FindRecurrence[arguments___] := run[FindRecurrence, "FindRecurrence", Hold[arguments]];
 declare[RhoSumSolve, {"ExpandIn"}];
 RhoSumSolve[arguments___] := run[RhoSumSolve, "Solve", Hold[arguments]];

@@ -2,16 +2,18 @@
 
 $protocol = 1;
 $slice = 1/5;     (* seconds between two looks for an abort or a dead engine *)
-$patience = 60;   (* seconds to wait for a start or for one reply; a job may take any number of replies *)
+$patience = 30;   (* seconds to wait for one reply; a job may take any number of replies *)
+$startPatience = 120;
 
 (* Loading the package again keeps the engine. *)
-If[! ValueQ[$socket], $socket = None; $process = None];
+If[! ValueQ[$socket], $socket = None; $process = None; $job = None; $inCall = False];
 
 disconnect[] := (
   If[$socket =!= None, linkClose[$socket]];
   If[$process =!= None, processKill[$process]];
   $socket = None;
   $process = None;
+  $job = None;
 );
 
 openSocket[] := (
@@ -52,7 +54,7 @@ connect[endpoint_, token_] := Module[{reply},
       True, fail["link", "the engine speaks another protocol. Run rhosum install-paclet, and load the package again."]]]
 ];
 
-connectGiven[{endpoint_, token_}] := (disconnect[]; connect[endpoint, token]);
+connectGiven[{endpoint_, token_}] := (disconnect[]; CheckAbort[connect[endpoint, token], disconnect[]; Abort[]]);
 connectGiven[_] := fail["syntax", "RhoSumConnect takes the line that rhosum kernel prints: an endpoint and a token."];
 
 (* rhosum install-paclet writes Program.wl, which sets $program to the Python that it ran in. *)
@@ -64,13 +66,16 @@ withoutOwnLibraries[name_ -> value_] := name -> If[MemberQ[{"LD_LIBRARY_PATH", "
   StringRiffle[Select[StringSplit[value, ":"], StringFreeQ[#, $InstallationDirectory] &], ":"],
   value];
 
+engineEnvironment[] := With[{filtered = Map[withoutOwnLibraries, GetEnvironment[]]},
+  If[filtered === GetEnvironment[], Inherited, Apply[Association, filtered]]];
+
 startEngine[] := Module[{line = "", waited = 0, complaint},
   disconnect[];
-  $process = processStart[$program, $directory, Map[withoutOwnLibraries, GetEnvironment[]]];
+  $process = processStart[$program, $directory, engineEnvironment[]];
   If[Head[$process] =!= ProcessObject,
     $process = None;
     fail["start", First[$program] <> " cannot be run. Run rhosum install-paclet, and load the package again."]];
-  While[StringFreeQ[line, "\n"] && waited < $patience && ! diedQ[],
+  While[StringFreeQ[line, "\n"] && waited < $startPatience && ! diedQ[],
     Pause[1/20];
     waited += 1/20;
     line = line <> processRead[$process, "StandardOutput"]];
@@ -81,20 +86,35 @@ startEngine[] := Module[{line = "", waited = 0, complaint},
   Apply[connect, StringSplit[line]]
 ];
 
-cancel[None] := If[$socket === None, disconnect[], replaceSocket[]];
-cancel[job_] := (replaceSocket[]; exchange["Cancel", {job}, {}]);
+(* Cancels the job of a call that was left early: at once after an abort, else (TimeConstrained) at the next call. *)
+abandon[] := If[$inCall,
+  $inCall = False;
+  If[$socket === None || diedQ[],
+    disconnect[],
+    Catch[replaceSocket[]; If[$job =!= None, exchange["Cancel", {$job}, {}]], $failureTag]]];
 
-(* The held reply of an operation. An abort cancels the job; it waits until the job's number is known. *)
-runJob[operation_, arguments_, options_] := Module[{job = None, reply},
-  CheckAbort[
-    If[$socket === None || diedQ[], startEngine[]];
-    AbortProtect[
-      reply = Catch[exchange["Submit", {operation, arguments}, options], $failureTag];
-      job = Replace[reply, {HoldComplete[{"ok", number_Integer, _}] :> number, _ -> None}]];
-    If[Head[reply] === failed, Apply[fail, reply]];
-    If[job =!= None,
-      While[MatchQ[reply = exchange["Poll", {job}, {"Wait" -> 1}], HoldComplete[{"pending", __}]]]];
-    reply,
-    Catch[cancel[job], $failureTag];
-    Abort[]]
+(* An abort waits until the job's number is known. *)
+submit[operation_, arguments_, options_] := Module[{reply},
+  AbortProtect[
+    reply = Catch[exchange["Submit", {operation, arguments}, options], $failureTag];
+    $job = Replace[reply, {HoldComplete[{"ok", number_Integer, _}] :> number, _ -> None}]];
+  reply
+];
+
+await[operation_, arguments_, options_] := Module[{reply},
+  If[$socket === None || diedQ[], startEngine[]];
+  reply = submit[operation, arguments, options];
+  If[$job =!= None,
+    While[MatchQ[reply = exchange["Poll", {$job}, {"Wait" -> 1}], HoldComplete[{"pending", __}]]]];
+  reply
+];
+
+(* The held reply of an operation. *)
+runJob[operation_, arguments_, options_] := Module[{reply},
+  abandon[];
+  $job = None;
+  $inCall = True;
+  reply = CheckAbort[Catch[await[operation, arguments, options], $failureTag], abandon[]; Abort[]];
+  $inCall = False;
+  If[Head[reply] === failed, Apply[fail, reply], reply]
 ];

@@ -10,6 +10,7 @@ from rhosum_py.api.commands import (
     solve_recurrence,
 )
 from rhosum_py.api.results import Comparison, Formula, Recurrence
+from rhosum_py.jobs.batch import run_batch
 from rhosum_py.sympy_adapter.functions import QBinomial, QFactorial, QPochhammer, S
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "evaluate",
     "find_recurrence",
     "find_sum",
+    "run_batch",
     "simplify",
     "solve_recurrence",
 ]

@@ -204,7 +204,7 @@ class _Arguments:
                 integers=tuple(sorted({*map(self.name, integers), *declared} - {name})),
                 given=tuple(self.equation(equation) for equation in given),
                 at=tuple((self.name(key), self.tree(value, f"value of {key}")) for key, value in at.items()),
-                expand=expand and (self.name(expand[0]), _integer(expand[1]), _integer(expand[2])),
+                expand=(self.name(expand[0]), _integer(expand[1]), _integer(expand[2])) if expand else None,
                 **options,
             )
         )

@@ -113,8 +113,8 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         if name == "check":
             command.add_argument("other", metavar=operand, type=_text, help="the second expression")
         for option in options.split():
-            settings = _OPTIONS[option]
-            command.add_argument(f"--{option}", **({"type": _text} if "metavar" in settings else {}) | settings)
+            default: dict[str, Any] = {"type": _text} if "metavar" in _OPTIONS[option] else {}
+            command.add_argument(f"--{option}", **default | _OPTIONS[option])
     for name, summary in BRIDGE_COMMANDS.items():
         commands.add_parser(name, help=summary)
     words = [_SHIELD + word if _starts_with_minus(word) else word for word in argv or ["--help"]]

@@ -125,7 +125,7 @@ def _answer(request: Request, options: argparse.Namespace) -> Answer:
     watched = sys.stderr is not None and sys.stderr.isatty()
     if not (watched or options.timeout or options.memory):
         with _fatal_interrupt():
-            return job(lambda _: None)
+            return job(output.notice)
     from rhosum_py.cli.progress import spinner
     from rhosum_py.jobs.worker import Worker
 

@@ -13,13 +13,18 @@ from rhosum_py.expressions.problem import Answer, Comparison, Formula
 from rhosum_py.expressions.tree import Tree, call
 from rhosum_py.jobs.report import answer_object, equation, error_object, provisos
 from rhosum_py.jobs.request import Request
-from rhosum_py.jobs.runner import guarded
+from rhosum_py.jobs.runner import Notice, guarded
 
 
 def message(text: str) -> None:
     if sys.stderr is not None:
         with contextlib.suppress(OSError):
             print(f"rhosum: {text}", file=sys.stderr, flush=True)
+
+
+def notice(event: str | Answer) -> None:
+    if isinstance(event, Notice):
+        message(event)
 
 
 class Printer:

@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
+from rhosum_py.cli.output import notice
 from rhosum_py.expressions.problem import Answer, Listener
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ def spinner(shown: bool) -> Iterator[Listener]:
 
     def listen(event: str | Answer) -> None:
         nonlocal line
+        notice(event)
         line = event if isinstance(event, str) else line
 
     def show() -> None:

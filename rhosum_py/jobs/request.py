@@ -15,7 +15,7 @@ from rhosum_py.expressions.tree import Call, Tree, free_symbols
 from rhosum_py.jobs import runner
 
 TASKS = ("sum", "recurrence", "solve", "simplify", "eval", "check", "asymptotics")
-_TWINS = ("ϵε", "ϕφ", "μµ")  # letters that look alike and are different symbols
+_TWINS = (("ϵ", "ε"), ("ϕ", "φ"), ("μ", "µ"))  # letters that look alike and are different symbols
 
 
 @dataclass(frozen=True)
@@ -142,16 +142,21 @@ def expansion(text: str) -> tuple[str, int, int]:
     return match[1].strip(), int(match[2]), int(match[3])
 
 
+def encoding_of(start: bytes) -> str:
+    """From the first bytes of a file: UTF-16 or UTF-32 as Windows tools write them, or else UTF-8."""
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if start[:4].count(0) == 2:
+        return "utf-16-le" if start[0] else "utf-16-be"
+    return "utf-8-sig"
+
+
 def decoded(data: bytes) -> str:
-    """The text of a file: UTF-8, UTF-16 or UTF-32 as Windows tools write them, or else Windows-1252."""
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return data.decode("utf-32", "replace")
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", "replace")
-    if data[:8].count(0) == 4 and len(data) % 2 == 0:
-        return data.decode("utf-16-le" if data[0] else "utf-16-be", "replace")
+    """The text of a file. One that is no Unicode is read as Windows-1252."""
     try:
-        return data.decode("utf-8-sig")
+        return data.decode(encoding_of(data[:8]))
     except UnicodeDecodeError:
         return data.decode("cp1252", "replace")
 
@@ -192,7 +197,7 @@ def _check_names(problem: Problem) -> None:
     if repeated := sorted({name for name in names if names.count(name) > 1}):
         raise InputSyntaxError(f"{write(repeated[0])} is given two values")
     trees: list[Tree | None] = [problem.expression, problem.other, *problem.given, problem.variable]
-    trees += [*names, *problem.integers, problem.expand[0] if problem.expand else None]
+    trees.extend((*names, *problem.integers, problem.expand[0] if problem.expand else None))
     symbols = set().union(*(free_symbols(tree) for tree in trees if tree is not None))
     for first, second in _TWINS:
         if first in symbols and second in symbols:

@@ -11,6 +11,10 @@ from rhosum_py.expressions.limits import check_limits
 from rhosum_py.expressions.problem import Answer, Listener, Problem
 
 
+class Notice(str):
+    """A line for the listener that the user must see, terminal or not."""
+
+
 def run(problem: Problem, listener: Listener | None = None) -> Answer:
     """Answer a problem in this process. Every failure is a `RhoSumError`."""
     with guarded():

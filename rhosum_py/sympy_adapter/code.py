@@ -17,14 +17,15 @@ from sympy.printing.str import StrPrinter
 from rhosum_py.expressions.evaluate import s_sum_as_sums
 from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, fresh_name, range_of, ranged, replace
 from rhosum_py.sympy_adapter.convert import Converter, least_value
+from rhosum_py.sympy_adapter.functions import QBinomial, QFactorial, QPochhammer
 
 
 def code(tree: Tree, least: Mapping[str, int] | None = None) -> str:
     """`least` is as in `Converter.expression`. S-sums become `harmonic` or `Sum`, and q-functions `Product`."""
     expression = Converter().expression(_without_s_sums(tree, least or {}), least)
-    for function in expression.atoms(sympy.Function):
-        if type(function).__name__.startswith("Q") and not isinstance(function, AppliedUndef):
-            expression = expression.replace(type(function), lambda *a, f=type(function): f(*a).rewrite(sympy.Product))
+    expression = expression.replace(
+        lambda part: isinstance(part, QBinomial | QFactorial | QPochhammer), lambda part: part.rewrite(sympy.Product)
+    )
     return str(_Printer().doprint(expression))
 
 

@@ -1,0 +1,185 @@
+"""An SQLite file of solved problems, which several processes may share.
+
+A key is a digest of the normalised problem, its options and the engine's source. A value is plain JSON, never a
+pickle, and carries a checksum that binds it to its key: a damaged entry is reported and solved again.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import functools
+import hashlib
+import json
+import os
+import sqlite3
+from collections.abc import Callable, Iterator, Mapping
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from rhosum_py.errors import InputSyntaxError, NoClosedFormError
+from rhosum_py.expressions.problem import Answer, Comparison, Formula, Listener, Problem, Recurrence
+from rhosum_py.expressions.tree import Call, range_of
+from rhosum_py.jobs import runner
+from rhosum_py.jobs.request import Request
+from rhosum_py.version import VERSION
+
+FORMAT = 1
+_APPLICATION = 0x52686F53  # "RhoS", in the header of the file
+_PATIENCE = 60  # seconds to wait for another process's write
+_RECORDS: dict[str, Callable[..., Any]] = {kind.__name__: kind for kind in (Formula, Recurrence, Comparison)}
+
+
+def prepare(path: str) -> str:
+    """Create the cache if it is new, refuse any other file, and give the absolute path."""
+    absolute = os.path.abspath(os.path.expanduser(path))
+    try:
+        with _connection(absolute, "rwc") as database:
+            if _stamp(database) == (0, 0):
+                database.execute("BEGIN IMMEDIATE")
+                if not database.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
+                    database.execute("CREATE TABLE solved (key BLOB PRIMARY KEY, value BLOB, checksum BLOB)")
+                    database.execute(f"PRAGMA application_id = {_APPLICATION}")
+                    database.execute(f"PRAGMA user_version = {FORMAT}")
+                database.execute("COMMIT")
+            application, version = _stamp(database)
+            if application != _APPLICATION:
+                raise InputSyntaxError(f"{path} is a database, but not a cache of rhosum; name another file")
+            if version != FORMAT:
+                raise InputSyntaxError(f"the cache {path} has format {version}, not {FORMAT}; name another file")
+            database.execute("SELECT key, value, checksum FROM solved LIMIT 1").fetchall()
+    except (sqlite3.Error, UnicodeError) as error:
+        damage = "" if "unable to open" in str(error) else "; if it is a damaged cache, delete it"
+        raise InputSyntaxError(f"cannot use {path} as a cache ({error}){damage}") from None
+    return absolute
+
+
+@dataclasses.dataclass(frozen=True)
+class CachedRequest:
+    """A request that is looked up first. Answers are stored, and so are proofs that there is no closed form."""
+
+    request: Request
+    path: str
+
+    def answer(self, listener: Listener) -> Answer:
+        problem = self.request.problem()
+        key = problem_key(problem)
+        found = None
+        with self._tolerant(listener, "read"):
+            found = self._load(key)
+        if found is None:
+            try:
+                found = runner.run(problem, listener), None
+            except NoClosedFormError as error:
+                found = error.partial, error.message
+            with self._tolerant(listener, "written"):
+                self._store(key, found)
+        answer: Answer = found[0]
+        if found[1] is not None:
+            raise NoClosedFormError(found[1], answer)
+        return answer
+
+    @contextlib.contextmanager
+    def _tolerant(self, listener: Listener, action: str) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, ValueError, TypeError, LookupError) as error:
+            listener(runner.Notice(f"the cache {self.path} could not be {action} ({error}); going on without it"))
+
+    def _load(self, key: bytes) -> Any:
+        with _connection(self.path, "rw") as database:
+            row = database.execute("SELECT value, checksum FROM solved WHERE key = ?", (key,)).fetchone()
+        if row is None:
+            return None
+        if not isinstance(row[0], bytes) or hashlib.sha256(key + row[0]).digest() != row[1]:
+            raise ValueError("an entry is damaged")
+        return _decoded(json.loads(row[0]))
+
+    def _store(self, key: bytes, found: object) -> None:
+        value = json.dumps(_encoded(found), separators=(",", ":")).encode()
+        row = (key, value, hashlib.sha256(key + value).digest())
+        with _connection(self.path, "rw") as database:
+            database.execute("INSERT OR REPLACE INTO solved VALUES (?, ?, ?)", row)
+
+
+def _connection(path: str, mode: str) -> contextlib.closing[sqlite3.Connection]:
+    address = f"{Path(path).as_uri()}?mode={mode}"
+    return contextlib.closing(sqlite3.connect(address, timeout=_PATIENCE, isolation_level=None, uri=True))
+
+
+def _stamp(database: sqlite3.Connection) -> tuple[int, int]:
+    application, version = database.execute("SELECT * FROM pragma_application_id, pragma_user_version").fetchone()
+    return application, version
+
+
+def problem_key(problem: Problem) -> bytes:
+    """The same for problems that differ only in the names of indices and in the order of terms and factors."""
+    options = [getattr(problem, field.name) for field in dataclasses.fields(problem)]
+    return _digest((_engine(), *options), {})
+
+
+def _digest(value: object, levels: Mapping[str, int]) -> bytes:
+    """`levels` numbers the indices that are bound here, from the outside in."""
+    if isinstance(value, Call):
+        if ranged := range_of(value):
+            body, index, low, high = ranged
+            inside = {**levels, index: max(levels.values(), default=0) + 1}
+            parts = [_digest(body, inside), _digest(low, levels), _digest(high, levels)]
+        else:
+            parts = [_digest(argument, levels) for argument in value.arguments]
+        label = f"call {value.head}"
+        if value.head in ("Plus", "Times"):
+            parts.sort()
+    elif isinstance(value, tuple):
+        label, parts = "tuple", [_digest(item, levels) for item in value]
+    elif isinstance(value, str) and value in levels:
+        label, parts = f"index {levels[value]}", []
+    else:
+        label, parts = json.dumps(_encoded(value)), []
+    return hashlib.sha256(b"".join([label.encode(), b"\0", *parts])).digest()
+
+
+@functools.cache
+def _engine() -> str:
+    """The version, with a digest of the source: two installs from git may share a version number."""
+    digest = hashlib.sha256()
+    for source in sorted(Path(__file__).parent.parent.rglob("*.py")):
+        digest.update(source.read_bytes())
+    return f"{VERSION} {digest.hexdigest()}"
+
+
+def _encoded(value: Any) -> Any:
+    if value is None or isinstance(value, str | bool):
+        return value
+    if isinstance(value, int):
+        return value if value.bit_length() < 64 else ["integer", hex(value)]
+    if isinstance(value, Fraction):
+        return ["fraction", _encoded(value.numerator), _encoded(value.denominator)]
+    if isinstance(value, Call):
+        return ["call", value.head, *map(_encoded, value.arguments)]
+    if isinstance(value, dict):
+        return ["table", *map(_encoded, value.items())]
+    if isinstance(value, tuple):
+        return ["tuple", *map(_encoded, value)]
+    if type(value).__name__ not in _RECORDS:
+        raise TypeError(f"a {type(value).__name__} cannot be stored")
+    return [type(value).__name__, *(_encoded(getattr(value, field.name)) for field in dataclasses.fields(value))]
+
+
+def _decoded(value: Any) -> Any:
+    if not isinstance(value, list):
+        return value
+    tag, *parts = map(_decoded, value)
+    match tag:
+        case "integer":
+            return int(parts[0], 16)
+        case "fraction":
+            return Fraction(*parts)
+        case "call":
+            return Call(parts[0], tuple(parts[1:]))
+        case "table":
+            return dict(parts)
+        case "tuple":
+            return tuple(parts)
+    return _RECORDS[tag](*parts)

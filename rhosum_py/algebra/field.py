@@ -19,7 +19,7 @@ Polynomial: TypeAlias = fmpq_mpoly
 INDEX = 0
 
 
-class WorkExhausted(Exception):  # noqa: N818
+class WorkExhausted(Exception):
     """The counted work has passed the field's budget."""
 
 

@@ -94,7 +94,9 @@ def _kernel_vector(field: Field, rows: list[list[Polynomial]]) -> list[Polynomia
             if row[column]:
                 common = pivot[column].gcd(row[column])
                 left, right = pivot[column] / common, row[column] / common
-                pending[index] = _without_content(field, [left * a - right * b for a, b in zip(row, pivot, strict=True)])
+                pending[index] = _without_content(
+                    field, [left * a - right * b for a, b in zip(row, pivot, strict=True)]
+                )
     solution = [field.unit * 0] * len(rows) + [field.unit]
     for column, row in reversed(triangle):
         rest = sum((a * b for a, b in zip(row, solution, strict=True)), field.unit * 0)

@@ -82,6 +82,7 @@ class Atom:
     """A generator of the ring. Equal atoms are identical."""
 
     period = 0  # the least positive power that is 1, if there is one
+    system = 0  # for a member of a holonomic system, the system's number; later systems build on earlier ones
 
     def __init__(self, ring: Ring, variables: frozenset[int], height: tuple[int, ...] = ()) -> None:
         self.ring = ring

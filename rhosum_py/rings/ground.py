@@ -19,11 +19,12 @@ summation of D-finite functions" (2024); the window is placed so that step 3 is 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import comb
 from typing import NamedTuple, TypeAlias
 
 from rhosum_py.algebra.field import Factor
+from rhosum_py.algebra.matrices import Key
 from rhosum_py.algebra.rational import Rational, total
 from rhosum_py.algebra.univariate import integer_roots, residue
 from rhosum_py.errors import TooLargeError
@@ -49,12 +50,28 @@ def letter_value(letter: Letter, unknown: Rational) -> Rational:
     return value * Rational.from_factors(unknown.field, 1, {letter.factor: -letter.order})
 
 
-def subtract_multiple(target: dict[Letter, Rational], source: Letters, scale: Rational) -> None:
+def subtract_multiple(target: dict[Key, Rational], source: Mapping[Key, Rational], scale: Rational) -> None:
     for letter, value in source.items():
         if rest := (target[letter] - value * scale if letter in target else -(value * scale)):
             target[letter] = rest
         else:
             del target[letter]
+
+
+def indicial_polynomial(coefficients: Sequence[Rational], variable: int) -> tuple[int, Rational]:
+    """d and I with `M(k^j) = I(j) k^(j + d) + lower terms`; I is written in the variable."""
+    field = coefficients[0].field
+    differences = [
+        total(field, (part * comb(step, order) for step, part in enumerate(coefficients)))
+        for order in range(len(coefficients))
+    ]
+    excess = max(part.degree(variable) - order for order, part in enumerate(differences) if part)
+    falling, indicial = Rational.of(field, 1), Rational.of(field, 0)
+    for order, part in enumerate(differences):
+        if part and part.degree(variable) - order == excess:
+            indicial = indicial + falling * part.leading_coefficient(variable)
+        falling = falling * (Rational.variable(field, variable) - order)
+    return excess, indicial
 
 
 class Reducer:
@@ -70,7 +87,10 @@ class Reducer:
         self._images: dict[int, tuple[Rational, Rational]] = {}
         self._echelon: list[tuple[Letter, Letters, Rational]] = []
         self.kernel: list[Rational] = []
-        self._excess, self._skipped = self._behaviour_at_infinity()
+        self._excess, indicial = indicial_polynomial(coefficients, variable)
+        self._skipped = sorted(root for root in integer_roots(indicial, variable) if root >= 0)
+        if self._skipped and self._skipped[-1] > LARGEST_DEGREE:
+            raise TooLargeError(f"a polynomial of degree {self._skipped[-1]} would be needed")
         for candidate in self._exceptional():
             solved, letters = self.reduce(self.apply(candidate))
             if letters:
@@ -85,27 +105,12 @@ class Reducer:
         terms = (part * value.shift(self.variable, step) for step, part in enumerate(self.coefficients) if part)
         return total(self.field, terms)
 
-    def _behaviour_at_infinity(self) -> tuple[int, list[int]]:
-        """The d with `deg M(k^j) = j + d`, and the j at which the degree is lower."""
-        differences = [
-            total(self.field, (part * comb(step, order) for step, part in enumerate(self.coefficients)))
-            for order in range(self.order + 1)
-        ]
-        excess = max(part.degree(self.variable) - order for order, part in enumerate(differences) if part)
-        falling, indicial = Rational.of(self.field, 1), Rational.of(self.field, 0)
-        for order, part in enumerate(differences):
-            if part and part.degree(self.variable) - order == excess:
-                indicial = indicial + falling * part.leading_coefficient(self.variable)
-            falling = falling * (self.unknown - order)
-        roots = sorted(root for root in integer_roots(indicial, self.variable) if root >= 0)
-        if roots and roots[-1] > LARGEST_DEGREE:
-            raise TooLargeError(f"a polynomial of degree {roots[-1]} would be needed")
-        return excess, roots
-
     def _singular(self, step: int) -> list[tuple[Factor, int, int]]:
         """Class, position and multiplicity of each factor of one coefficient."""
         factors = self.coefficients[step].factored()[1].items()
-        return [(*factor.position(self.variable), power) for factor, power in factors if self.variable in factor.variables]
+        return [
+            (*factor.position(self.variable), power) for factor, power in factors if self.variable in factor.variables
+        ]
 
     def _exceptional(self) -> list[Rational]:
         """Places the windows, and lists the y whose image has a lower pole or degree than expected."""

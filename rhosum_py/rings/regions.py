@@ -19,14 +19,14 @@ from rhosum_py.algebra.rational import Rational
 _SMALL_PRIMES = (2, 3, 5, 7)
 
 
-class Wall(Exception):  # noqa: N818
+class Wall(Exception):
     """The cone must be split into `form >= 0` and `form < 0`."""
 
     def __init__(self, form: Linear) -> None:
         self.form = form
 
 
-class Residues(Exception):  # noqa: N818
+class Residues(Exception):
     """A variable must be split into its residue classes."""
 
     def __init__(self, variable: int, modulus: int) -> None:
@@ -34,7 +34,11 @@ class Residues(Exception):  # noqa: N818
         self.modulus = modulus
 
 
-class UnknownZeros(Exception):  # noqa: N818
+class Obstacle(Exception):
+    """This way of treating a sum has failed; another may work."""
+
+
+class UnknownZeros(Obstacle):
     """It could not be proved that a polynomial has no integer zero in the region."""
 
 
@@ -57,6 +61,10 @@ class Cone(NamedTuple):
 
     def extended(self, bound: Linear | None) -> Cone:
         return Cone((*self.bounds, None if bound is None else bound.homogeneous))
+
+    def up_to(self, variables: frozenset[int]) -> Cone:
+        """The cone without the variables after the last of these."""
+        return Cone(self.bounds[: max(variables, default=0)])
 
     def is_bounded_below(self, form: Linear) -> bool:
         while form.terms:
@@ -100,6 +108,12 @@ class Region:
         self.cone = cone
         self._least: dict[Linear, int] = {}
 
+    def inner(self, bound: Linear | None, levels: int) -> tuple[int, Region]:
+        """A new variable that runs up to the bound, and a region for it."""
+        if self.cone.next_variable > levels:
+            raise Obstacle("the sums are nested too deeply")
+        return self.cone.next_variable, Region(self.cone.extended(bound))
+
     def inequalities(self) -> list[Linear]:
         """The forms that are at least 0 on the region."""
         return [form.minus(least) for form, least in self._least.items()]
@@ -108,7 +122,7 @@ class Region:
         """Adds `form >= 0`, for a form that is bounded below on the cone."""
         if not form.terms:
             if form.constant < 0:
-                raise ValueError("an inequality that never holds")
+                raise Obstacle("a relation holds nowhere")
             return
         form = form.floor_divided(form.content)
         key = form.homogeneous
@@ -166,7 +180,7 @@ class Region:
             if all(coefficient > 0 for _, coefficient in terms) and not any(terms[-1][0]):
                 self.include([Linear.variable(variable, -margin) for variable in variables])
                 return
-        raise UnknownZeros
+        raise UnknownZeros("a denominator may vanish in the range")
 
     def window(self, low: int, high: Linear) -> tuple[int, Linear]:
         """The widest range of the last variable inside `low..high` that stays in the region, far out in the cone."""

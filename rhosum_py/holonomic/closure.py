@@ -1,0 +1,51 @@
+"""A recurrence for any element of the ring, by linear algebra on its shifts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+from rhosum_py.algebra.matrices import relation
+from rhosum_py.algebra.rational import Rational
+from rhosum_py.recurrences.operators import Equation
+from rhosum_py.rings.element import Atom, Element, Shape
+from rhosum_py.rings.regions import Obstacle
+
+HIGHEST_ORDER = 60
+
+
+def annihilate(element: Element, variable: int, start: int, unwanted: Callable[[Atom], bool] | None = None) -> Equation:
+    """The least recurrence, as far as the ring knows, whose right side has no unwanted atom; by default it is 0."""
+    ring = element.ring
+
+    def must_cancel(shape: Shape) -> bool:
+        return unwanted is None or any(unwanted(atom) for atom, _ in shape[1])
+
+    shifts = [element]
+    while (operator := relation(ring.field, [shift.filtered(must_cancel).terms for shift in shifts])) is None:
+        if len(shifts) > HIGHEST_ORDER:
+            raise Obstacle(f"no recurrence of order up to {HIGHEST_ORDER} was found")
+        shifts.append(shifts[-1].shift(variable))
+    rests = (shift.filtered(lambda shape: not must_cancel(shape)) for shift in shifts)
+    right_side = ring.total(rest * weight for rest, weight in zip(rests, operator, strict=True))
+    return Equation(operator, right_side, variable, start).normalised()
+
+
+def interlace(elements: Sequence[Element], variable: int, start: int) -> Equation:
+    """A homogeneous recurrence from `start` on for the sequence T with `T(M m + r) = elements[r](m)`."""
+    ring, modulus = elements[0].ring, len(elements)
+    unknown = Rational.variable(ring.field, variable)
+    terms = list(elements)  # T(M m + i)
+    vectors: list[dict[tuple[int, Shape], Rational]] = []
+    while len(vectors) <= HIGHEST_ORDER:
+        vectors.append(
+            {
+                (rest, shape): value.at(variable, (unknown - rest) * Fraction(1, modulus))
+                for rest, term in enumerate(terms[-modulus:])
+                for shape, value in term.terms.items()
+            }
+        )
+        if operator := relation(ring.field, vectors):
+            return Equation(operator, ring.zero, variable, start).normalised()
+        terms.append(terms[-modulus].shift(variable))
+    raise Obstacle(f"no recurrence of order up to {HIGHEST_ORDER} was found")

@@ -1,0 +1,181 @@
+"""Names for products: factorials, binomials, Pochhammer symbols and powers in place of the ring's atoms."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from math import gcd
+from typing import NamedTuple
+
+from rhosum_py.algebra.field import INDEX
+from rhosum_py.algebra.linear import Linear
+from rhosum_py.algebra.rational import Rational
+from rhosum_py.expressions.tree import Tree, call, power, ranged, times
+from rhosum_py.nested.polynomials import Names, compact_tree, linear_tree, rational_tree
+from rhosum_py.rings.element import Monomial, Ring
+from rhosum_py.rings.products import Constant, Exponential, GammaConstant, Product
+
+_FARTHEST_SHIFT = 3
+
+
+class _Family(NamedTuple):
+    """`tree(s)^exponent` for a shift s of the first argument, with `tree(s) / tree(s - 1) = (above + s) / (below + s)`."""
+
+    tree: Callable[[int], Tree]
+    exponent: int
+    above: Rational
+    below: Rational | None = None
+
+    def quotient(self, shift: int) -> Rational:
+        result = Rational.of(self.above.field, 1)
+        for step in range(min(shift, 0) + 1, max(shift, 0) + 1):
+            result = result * (self.above + step) / (1 if self.below is None else self.below + step)
+        return result ** (self.exponent if shift > 0 else -self.exponent)
+
+
+def _cost(values: Sequence[Rational], divisor: Rational) -> int:
+    """How many factors the values have after the division; a pole in an integer variable counts double."""
+    cost, removed = 0, divisor.factored()[1]
+    for value in values:
+        powers = Counter(value.factored()[1])
+        powers.subtract(removed)
+        for factor, exponent in powers.items():
+            cost += abs(exponent) * (2 if exponent < 0 and min(factor.variables) <= value.field.levels else 1)
+    return cost
+
+
+class _Namer:
+    def __init__(self, ring: Ring, names: Names, index: str) -> None:
+        self.field, self.names, self.index = ring.field, names, index
+        self.trees: list[Tree] = []
+        self.bases: dict[int, Rational] = {}
+        self.factorials: Counter[Linear] = Counter()
+        self.rising: Counter[tuple[Rational, Linear]] = Counter()  # (c, L) is Pochhammer[c + 1, L]
+        self.families: list[_Family] = []
+
+    def value(self, value: int | Fraction | Linear) -> Rational:
+        return Rational.of(self.field, value)
+
+    def tree(self, value: Rational) -> Tree:
+        return compact_tree(value, self.names)
+
+    def add_power(self, base: Rational, form: Linear, exponent: int) -> None:
+        for variable, slope in form.terms:
+            self.bases[variable] = self.bases.get(variable, self.value(1)) * base ** (slope * exponent)
+
+    def take(self, units: Monomial) -> None:
+        for atom, exponent in units:
+            if isinstance(atom, Constant):
+                self.trees.append(power(atom.tree, exponent))
+            elif isinstance(atom, GammaConstant) and atom.argument.as_fraction() == Fraction(1, 2):
+                self.trees.append(power("Pi", exponent // 2 if exponent % 2 == 0 else Fraction(exponent, 2)))
+            elif isinstance(atom, GammaConstant):
+                self.trees.append(power(call("Gamma", self.tree(atom.argument)), exponent))
+            elif isinstance(atom, Exponential):
+                self.add_power(atom.base, Linear.variable(atom.variable), exponent)
+            elif isinstance(atom, Product):
+                self.take_product(atom, exponent)
+
+    def take_product(self, atom: Product, exponent: int) -> None:
+        if atom.is_factorial:
+            self.factorials[atom.bound] += exponent
+        elif atom.factor.degree(INDEX) == 1:
+            self.rising[atom.monic.coefficients(INDEX)[0], atom.bound] += exponent
+        else:
+            whole = Rational.of(self.field, atom.factor)
+            body = rational_tree(whole, {**self.names, INDEX: self.index})
+            self.trees.append(
+                power(ranged("Product", body, self.index, 1, linear_tree(atom.bound, self.names)), exponent)
+            )
+            self.add_power(whole.leading_coefficient(INDEX), atom.bound, -exponent)
+
+    def join_fractions(self) -> None:
+        """Gauss: `(m L)!` is `m^(m L)` times the product of `Pochhammer[1 - i/m, L]` over `0 <= i < m`."""
+        moduli = {(bound, part.denominator) for c, bound in self.rising if (part := c.as_fraction()) is not None}
+        for bound, modulus in sorted(moduli, key=lambda item: (-item[1], item[0])):
+            if modulus > 4 * len(self.rising) ** 2 + 2:
+                continue
+            keys = [(self.value(Fraction(-i, modulus)), bound) for i in range(modulus)]
+            exponents = [self.rising[key] for i, key in enumerate(keys) if gcd(i, modulus) == 1]
+            exponent = max(min(exponents), 0) + min(max(exponents), 0)
+            self.factorials.update({bound.scaled(modulus): exponent, bound: -exponent})
+            self.rising.subtract(dict.fromkeys(keys[1:], exponent))
+            self.add_power(self.value(modulus), bound, -modulus * exponent)
+
+    def add_binomial(self, top: Rational, bottom: Linear, exponent: int) -> None:
+        def tree(shift: int) -> Tree:
+            return call("Binomial", self.tree(top + shift), linear_tree(bottom, self.names))
+
+        self.families.append(_Family(tree, exponent, top, top - self.value(bottom)))
+
+    def join_binomials(self) -> None:
+        counts = self.factorials
+        for top in sorted(counts, key=lambda form: (-sum(slope for _, slope in form.terms), form)):
+            for bottom in sorted(counts):
+                rest, sign, exponent = top.minus(bottom), 1 if counts[top] > 0 else -1, 0
+                while sign * counts[top] > 0 > sign * counts[bottom] and sign * counts[rest] < -(rest == bottom):
+                    counts[top] -= sign
+                    counts[bottom] += sign
+                    counts[rest] += sign
+                    exponent += sign
+                if exponent:
+                    self.add_binomial(self.value(top), bottom, exponent)
+        symbolic = [(key, exponent) for key, exponent in self.rising.items() if exponent and key[0].variables]
+        for (offset, bound), exponent in symbolic:
+            if 0 < -counts[bound] * exponent >= exponent**2 and len(symbolic) <= abs(counts[bound]):
+                counts[bound] += exponent
+                del self.rising[offset, bound]
+                if offset.factored()[0] > 0:
+                    self.add_binomial(offset + self.value(bound), bound, exponent)
+                else:
+                    self.add_binomial(-offset - 1, bound, exponent)
+                    self.add_power(self.value(-1), bound, exponent)
+
+    def add_factorial(self, bound: Linear, exponent: int) -> None:
+        def tree(shift: int) -> Tree:
+            return call("Factorial", linear_tree(bound.plus(shift), self.names))
+
+        self.families.append(_Family(tree, exponent, self.value(bound)))
+
+    def add_pochhammer(self, offset: Rational, bound: Linear, exponent: int) -> None:
+        def tree(shift: int) -> Tree:
+            return call("Pochhammer", self.tree(offset + (1 + shift)), linear_tree(bound, self.names))
+
+        self.families.append(_Family(tree, exponent, offset + self.value(bound), offset))
+
+    def powers(self) -> list[Tree]:
+        trees = []
+        for variable, base in sorted(self.bases.items()):
+            content, factors = base.factored()
+            if base != 1:
+                inverse = (
+                    all(exponent < 0 for exponent in factors.values()) and abs(content.numerator) == 1 and base != -1
+                )
+                exponent = times(-1 if inverse else 1, self.names[variable])
+                trees.append(call("Power", self.tree(base**-1 if inverse else base), exponent))
+        return trees
+
+
+def name_units(
+    ring: Ring, units: Monomial, values: Sequence[Rational], names: Names, index: str
+) -> tuple[Tree, Rational]:
+    """A tree and a rational function r with `tree = r * units`, chosen so that the `values / r` have few factors."""
+    namer = _Namer(ring, names, index)
+    namer.take(units)
+    namer.join_fractions()
+    namer.join_binomials()
+    for bound, exponent in sorted(namer.factorials.items()):
+        if exponent:
+            namer.add_factorial(bound, exponent)
+    for (offset, bound), exponent in namer.rising.items():
+        if exponent:
+            namer.add_pochhammer(offset, bound, exponent)
+    divisor, trees = ring.unit, []
+    for family in namer.families:
+        shifts = sorted(range(-_FARTHEST_SHIFT, _FARTHEST_SHIFT + 1), key=lambda shift: (abs(shift), -shift))
+        options = {shift: divisor * family.quotient(shift) for shift in shifts}
+        _, _, best = min((_cost(values, option), rank, shift) for rank, (shift, option) in enumerate(options.items()))
+        divisor = options[best]
+        trees.append(power(family.tree(best), family.exponent))
+    return times(*namer.powers(), *trees, *namer.trees), divisor

@@ -1,0 +1,185 @@
+"""Expression trees without `Sum` as ring elements, with the region where both agree.
+
+Values follow Mathematica. A rule that depends on a sign asks the region, which shrinks or raises `Wall`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from math import floor, lcm
+
+from rhosum_py.algebra.linear import Linear
+from rhosum_py.algebra.rational import Rational
+from rhosum_py.errors import RhoSumError, TooLargeError, UndefinedError, UnsupportedError
+from rhosum_py.expressions.printer import excerpt
+from rhosum_py.expressions.tree import CONSTANTS, Call, Tree, call, free_symbols
+from rhosum_py.nested.polynomials import compact_tree
+from rhosum_py.nested.writing import Writer
+from rhosum_py.rings.element import Element, Ring
+from rhosum_py.rings.products import MOST_FACTORS, constant, exponential
+from rhosum_py.rings.regions import Region, Residues, UnknownZeros, floor_quotient
+from rhosum_py.rings.values import admit, admit_inverse
+
+#: Reads one head; the integer is the power to which the result is raised.
+Rule = Callable[["Reader", Call, int], Element]
+
+
+class Reader:
+    """`bindings` gives the linear form that each integer symbol stands for; `rules` reads the functions."""
+
+    def __init__(self, ring: Ring, region: Region, bindings: Mapping[str, Linear], rules: Mapping[str, Rule]) -> None:
+        self.ring = ring
+        self.region = region
+        self.bindings = bindings
+        self.rules = rules
+
+    def read(self, tree: Tree, exponent: int = 1) -> Element:
+        """`tree^exponent`. The power is taken factor by factor, so that `1/(-1)!` is 0."""
+        if not isinstance(tree, Call):
+            return self.raised(self._leaf(tree), exponent)
+        try:
+            return self._call(tree, exponent)
+        except ZeroDivisionError as error:
+            raise self.undefined(tree) from error
+        except UnknownZeros as error:
+            message = f"it cannot be proved that the denominator in {excerpt(tree)} has no zero in the range"
+            raise UnsupportedError(message, place=tree.place) from error
+        except RhoSumError as error:
+            error.place = error.place or tree.place
+            raise
+
+    def undefined(self, tree: Call) -> UndefinedError:
+        known = [(name, self.bindings[name]) for name in sorted(free_symbols(tree)) if name in self.bindings]
+        fixed = ", ".join(f"{name} = {form.constant}" for name, form in known if not form.terms)
+        where = f" at {fixed}" if fixed and all(not form.terms for _, form in known) else " in the range"
+        return UndefinedError(f"{excerpt(tree)} has a pole{where if known else ''}", place=tree.place)
+
+    def _leaf(self, tree: int | Fraction | str) -> Element:
+        ring = self.ring
+        if not isinstance(tree, str):
+            return ring.scalar(tree)
+        if tree in self.bindings:
+            return ring.scalar(self.bindings[tree])
+        if tree == "Infinity":
+            raise UnsupportedError("Infinity can only be the upper bound of a sum")
+        if tree in CONSTANTS:
+            return constant(ring, tree)
+        return ring.scalar(Rational.variable(ring.field, ring.field.parameters[tree]))
+
+    def _call(self, tree: Call, exponent: int) -> Element:
+        if tree.head == "Plus":
+            return self.raised(self.ring.total(self.read(term) for term in tree.arguments), exponent)
+        if tree.head == "Times":
+            return self.ring.product([self.read(factor, exponent) for factor in tree.arguments])
+        if tree.head == "Power":
+            return self._power(tree, exponent)
+        if tree.head in ("Floor", "Ceiling"):
+            return self.raised(self.ring.scalar(self.floor(tree.arguments[0], tree.head == "Ceiling")), exponent)
+        if tree.head in self.rules:
+            return self.rules[tree.head](self, tree, exponent)
+        return self.raised(self.opaque(tree), exponent)
+
+    def raised(self, element: Element, exponent: int) -> Element:
+        if exponent == 1:
+            return element
+        value = element.as_rational()
+        if abs(exponent) > MOST_FACTORS // 2 and (value is None or value.variables or abs(exponent) > 10**6):
+            raise TooLargeError(f"the exponent {exponent} is too large")
+        if not element and exponent <= 0:
+            raise ZeroDivisionError
+        if exponent >= 0:
+            return element**exponent
+        if not element.is_unit:
+            raise UnsupportedError("a sum, or a sum of different products, in a denominator is not supported")
+        return admit_inverse(element, self.region, strict=True) ** -exponent
+
+    def opaque(self, tree: Call) -> Element:
+        """A function of constant arguments, as a constant of its own."""
+        if tree.head in ("List", "Equal", "Sum"):
+            raise UnsupportedError(f"{excerpt(tree)} cannot stand here")
+        arguments = [self.read(argument) for argument in tree.arguments]
+        if any(argument.variables for argument in arguments):
+            raise UnsupportedError(f"the function {tree.head} is not supported with an argument that varies")
+        return constant(self.ring, call(tree.head, *map(Writer(self.ring, {}).write, arguments)))
+
+    def rational(self, tree: Tree) -> Rational:
+        if (value := self.read(tree).as_rational()) is None:
+            raise UnsupportedError(f"{excerpt(tree)} must be a rational function here")
+        return value
+
+    def _slopes(self, tree: Tree, value: Rational) -> tuple[Linear, int, Rational]:
+        """`value = form / divisor + rest`, with the rest free of the integer variables."""
+        if (parts := value.affine_parts()) is None:
+            raise UnsupportedError(f"{excerpt(tree)} must be linear in the summation variables, with rational slopes")
+        slopes, rest = parts
+        divisor = lcm(*(slope.denominator for slope in slopes.values()))
+        return Linear(tuple((name, int(slope * divisor)) for name, slope in slopes.items())), divisor, rest
+
+    def affine(self, tree: Tree) -> tuple[Linear, Rational]:
+        """An integer-linear form and a rest that is free of the integer variables, and 0 or no integer."""
+        if isinstance(tree, str) and tree in self.bindings:
+            return self.bindings[tree], self.ring.unit * 0
+        form, divisor, rest = self._slopes(tree, self.rational(tree))
+        form, whole = floor_quotient(form, divisor), rest.as_integer() or 0
+        return form.plus(whole), rest - whole
+
+    def integer(self, tree: Tree) -> Linear:
+        form, rest = self.affine(tree)
+        if rest:
+            raise UnsupportedError(f"{excerpt(tree)} must be an integer here")
+        return form
+
+    def floor(self, tree: Tree, upward: bool = False) -> Linear:
+        sign = -1 if upward else 1
+        form, divisor, rest = self._slopes(tree, self.rational(tree) * sign)
+        if (offset := rest.as_fraction()) is None:
+            raise UnsupportedError(f"{excerpt(tree)} must be a rational number here")
+        return floor_quotient(form, divisor).plus(floor(offset)).scaled(sign)
+
+    def admitted(self, element: Element) -> Element:
+        return admit(element, self.region)
+
+    def _power(self, tree: Call, exponent: int) -> Element:
+        base_tree, power_tree = tree.arguments
+        if isinstance(power_tree, int):
+            return self.read(base_tree, power_tree * exponent)
+        ring, power = self.ring, self.read(power_tree).as_rational()
+        if power is not None and (whole := power.as_integer()) is not None:
+            return self.read(base_tree, whole * exponent)
+        base = self.read(base_tree).as_rational()
+        if base is None or power is None:
+            return self.raised(self.opaque(tree), exponent)
+        if base.integer_variables:
+            raise UnsupportedError(f"{excerpt(tree)} is not a hypergeometric term")
+        if base == -1 and power.affine_parts() is None and power.variables == power.integer_variables:
+            return self._sign(power) ** exponent
+        form, rest = self.affine(power_tree)
+        if not base:
+            if rest or not self.region.is_nonnegative(form.minus(1)):
+                raise ZeroDivisionError
+            return self.raised(ring.zero, exponent)
+        result = exponential(ring, base, form)
+        if rest and base != 1:
+            whole = 0 if rest.denominator else floor(dict(rest.monomials()).get((0,) * ring.field.size, 0))
+            sign = -1 if (rest - whole).factored()[0] < 0 else 1
+            names = Writer(ring, {}).names
+            root = call("Power", compact_tree(base, names), compact_tree((rest - whole) * sign, names))
+            result = result * constant(ring, root) ** sign * base**whole
+        return result**exponent
+
+    def _sign(self, power: Rational) -> Element:
+        """`(-1)^power` for a polynomial: constant on residue classes."""
+        if power.denominator:
+            raise UnsupportedError("the exponent of -1 must be a polynomial")
+        result = self.ring.one
+        for powers, coefficient in power.monomials():
+            variables = [variable for variable, degree in enumerate(powers) if degree]
+            if coefficient.denominator == 1 and (len(variables) <= 1 or coefficient % 2 == 0):
+                form = Linear.variable(variables[0]) if variables else Linear((), 1)
+                result = result * exponential(self.ring, -self.ring.unit, form.scaled(coefficient.numerator % 2))
+            elif variables:
+                raise Residues(variables[-1], coefficient.denominator if coefficient.denominator > 1 else 2)
+            else:
+                raise UnsupportedError("the exponent of -1 must be an integer")
+        return result

@@ -1,0 +1,107 @@
+"""Solutions of a linear recurrence in nested sums and products (Abramov and Petkovšek 1994).
+
+The operator is factored as `Q (σ - r_m) ... (σ - r_1)` with Q free of hypergeometric solutions.
+Put `U_0 = y` and `U_i = U_(i-1)(k + 1) - r_i U_(i-1)`. If y is a nested-sum expression, so is `U_m`;
+it is then the one solution of `Q U_m = right side` in the ring. With `h_i(k + 1) = r_i h_i(k)`,
+
+    U_(i-1)(k) = h_i(k) (U_(i-1)(k0) / h_i(k0) + Sum[U_i(j - 1) / h_i(j), {j, k0 + 1, k}]).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from rhosum_py.algebra.field import INDEX
+from rhosum_py.algebra.linear import Linear, constant_form
+from rhosum_py.algebra.rational import Rational
+from rhosum_py.algebra.univariate import integer_poles, integer_roots
+from rhosum_py.nested.words import HERE, antidifference, contract, expand, gathered, scaled, stepped_back
+from rhosum_py.recurrences.hypergeometric import HypergeometricSearch
+from rhosum_py.recurrences.operators import Equation, Operator, apply, divide, reducer_of, twisted
+from rhosum_py.rings.element import Element, shifted_units
+from rhosum_py.rings.products import with_quotient
+from rhosum_py.rings.regions import Cone
+from rhosum_py.rings.tower import height
+
+
+def _particular_solution(operator: Operator, right_side: Element, variable: int) -> Element | None:
+    """The solution in the ring for an operator without hypergeometric solutions, from the largest monomial down."""
+    ring, solution = right_side.ring, right_side.ring.zero
+    if len(operator) == 1:
+        return right_side * operator[0] ** -1
+    reducers = {}
+    while right_side:
+        units, sums = max(right_side.terms, key=lambda shape: height(ring, shape[1], variable))
+        if units not in reducers:
+            reducers[units] = reducer_of(twisted(operator, shifted_units(ring, units, variable, 1), variable), variable)
+        reducer, multiplier = reducers[units]
+        solved, letters = reducer.reduce(right_side.terms[units, sums] * multiplier)
+        if letters:
+            return None
+        term = ring.term(units, sums, solved)
+        solution, right_side = solution + term, right_side - apply(operator, term, variable)
+    return solution
+
+
+class Solver:
+    """Factors an equation. Its solutions hold from `start` on; `complete` says whether none can have been missed."""
+
+    def __init__(self, equation: Equation, cone: Cone) -> None:
+        self.ring = equation.right_side.ring
+        self.variable = variable = equation.variable
+        self.order = equation.order
+        self.complete = True
+        self._factors: list[tuple[Rational, Element]] = []
+        rest = equation.coefficients
+        while len(rest) > 1 and (factor := self._right_factor(rest, cone)):
+            self._factors.append(factor)
+            rest, _ = divide(rest, [-factor[0], self.ring.unit], variable)
+        self._innermost = _particular_solution(rest, equation.right_side, variable)
+        singular = integer_roots(equation.coefficients[-1], variable)
+        for _, term in self._factors:
+            singular += [point for value in term.terms.values() for point in integer_roots(value, variable)]
+        for part in (equation.right_side, self._innermost or self.ring.zero):
+            singular += [point for value in part.terms.values() for point in integer_poles(value, variable)]
+        self.start = max([0, equation.start, *(point + 1 for point in singular)])
+
+    def _right_factor(self, operator: Operator, cone: Cone) -> tuple[Rational, Element] | None:
+        search, skipped = HypergeometricSearch(operator, self.variable), False
+        for quotient in search:
+            if term := with_quotient(self.ring, quotient, self.variable, cone):
+                return quotient, term
+            skipped = True
+        self.complete = search.complete and not skipped
+        return None
+
+    @property
+    def dimension(self) -> int:
+        """How many free constants the nested-sum solutions have; -1 if there is no such solution."""
+        return -1 if self._innermost is None else len(self._factors)
+
+    def _at(self, element: Element, offset: int) -> Element:
+        return element.substitute({self.variable: constant_form(self.start + offset)})
+
+    def fitted(self, values: Sequence[Element]) -> Element | None:
+        """The solution with these `order` values from `start` on, if it is a nested-sum expression."""
+        if self._innermost is None:
+            return None
+        constants = []
+        for quotient, term in self._factors:
+            constants.append(values[0] * self._at(term, 0) ** -1)
+            ratio = self.ring.scalar(quotient)
+            values = [later - values[i] * self._at(ratio, i) for i, later in enumerate(values[1:])]
+        if any(value != self._at(self._innermost, offset) for offset, value in enumerate(values)):
+            return None
+        return self.general(constants)
+
+    def general(self, constants: Sequence[Element]) -> Element | None:
+        """The solution with the given `dimension` constants."""
+        if self._innermost is None:
+            return None
+        ring, inward = self.ring, {self.variable: HERE}
+        solution = expand(ring, self._innermost.substitute(inward))
+        for (_, term), constant in reversed(list(zip(self._factors, constants, strict=True))):
+            moved = term.substitute(inward)
+            total = antidifference(ring, scaled(stepped_back(ring, solution), moved**-1), self.start)
+            solution = scaled(gathered(ring, [*total.items(), ((), constant)]), moved)
+        return contract(ring, solution).substitute({INDEX: Linear.variable(self.variable)})

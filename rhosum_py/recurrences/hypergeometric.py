@@ -1,0 +1,114 @@
+"""Hypergeometric solutions of a homogeneous recurrence with polynomial coefficients.
+
+A solution has the shift quotient `c * Product[P^e] * y(k + 1) / y(k)` over the shift classes P of
+the first and last coefficient, with y rational (Petkovšek 1992). As in van Hoeij, "Finite
+singularities and hypergeometric solutions of linear recurrence equations" (1999), the behaviour
+`k!^s c^k k^λ` at infinity selects the few exponents e for which y is sought.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import combinations
+
+from rhosum_py.algebra.field import Factor
+from rhosum_py.algebra.matrices import primitive
+from rhosum_py.algebra.rational import Rational, total
+from rhosum_py.algebra.univariate import residue, root, shift_classes
+from rhosum_py.recurrences.operators import reducer_of, twisted
+from rhosum_py.rings.ground import indicial_polynomial
+
+
+class HypergeometricSearch:
+    """Iterates over the shift quotients of solutions.
+
+    Afterwards `complete` says whether it is proved that there are no others, even with algebraic constants.
+    """
+
+    def __init__(self, operator: Sequence[Rational], variable: int) -> None:
+        self.operator = primitive(operator)
+        self.variable = variable
+        self.field = operator[0].field
+        self.unknown = Rational.variable(self.field, variable)
+        self.complete = True
+        self._classes: list[
+            tuple[Factor, int, int, Rational]
+        ] = []  # P, least and greatest e, minus the sum of its roots
+
+    def __iter__(self) -> Iterator[Rational]:
+        if len(self.operator) == 2:
+            yield -self.operator[0] / self.operator[1]
+            return
+        above, below = (shift_classes(self.operator[end], self.variable) for end in (0, -1))
+        for factor in sorted(above | below, key=lambda factor: -factor.degree(self.variable)):
+            *_, second, first = Rational.of(self.field, factor).coefficients(self.variable)
+            self._classes.append((factor, -below.get(factor, 0), above.get(factor, 0), second / first))
+        degrees = [(step, part.degree(self.variable)) for step, part in enumerate(self.operator) if part]
+        slopes = {Fraction(high - low, first - last) for (first, low), (last, high) in combinations(degrees, 2)}
+        for slope in sorted((int(slope) for slope in slopes if slope.denominator == 1), key=lambda s: (abs(s), s)):
+            yield from self._with_slope(slope, max(degree + step * slope for step, degree in degrees))
+
+    def _edge(self, slope: int, top: int) -> list[Rational]:
+        """The coefficient of `k^(top - i slope)` in each `a_i`, times `c^i` with c written as k."""
+        parts = [dict(enumerate(part.coefficients(self.variable))) for part in self.operator]
+        zero = self.unknown * 0
+        return [part.get(top - step * slope, zero) * self.unknown**step for step, part in enumerate(parts)]
+
+    def _with_slope(self, slope: int, top: int) -> Iterator[Rational]:
+        variable, edge = self.variable, self._edge(slope, top)
+        nonlinear = any(factor.degree(variable) > 1 for factor, *_ in self._classes)
+        for factor, multiplicity in total(self.field, edge).factored()[1].items():
+            if variable not in factor.variables or Rational.of(self.field, factor) == self.unknown:
+                continue
+            if factor.degree(variable) == 1:
+                # At a simple root a solution is unique, so it equals its conjugates.
+                self.complete &= multiplicity == 1 or not nonlinear
+                yield from self._with_base(slope, root(factor, variable))
+            elif multiplicity > 1 or nonlinear:
+                self.complete = False
+            else:
+                lower = [part * (slope * step * (step - 1) // 2) for step, part in enumerate(edge)]
+                derivative = total(self.field, (part * step for step, part in enumerate(edge)))
+                power = residue(-total(self.field, lower + self._edge(slope, top - 1)) / derivative, factor, variable)
+                if variable not in power.variables and any(True for _ in self._exponents(0, slope, -power)):
+                    self.complete = False
+
+    def _with_base(self, slope: int, base: Rational) -> Iterator[Rational]:
+        variable = self.variable
+        _, indicial = indicial_polynomial(
+            primitive(twisted(self.operator, base * self.unknown**slope, variable)), variable
+        )
+        seen = set()
+        for factor in indicial.factored()[1]:
+            if variable in factor.variables and factor.degree(variable) == 1:
+                for exponents in self._exponents(0, slope, -root(factor, variable)):
+                    if exponents not in seen:
+                        seen.add(exponents)
+                        yield from self._with_exponents(base, exponents)
+
+    def _exponents(self, position: int, degree: int, trace: Rational) -> Iterator[tuple[int, ...]]:
+        """The exponents for which the quotient has the given degree and satisfies Fuchs' relation."""
+        rest = self._classes[position:]
+        if not rest:
+            if degree == 0 and trace.as_integer() is not None:
+                yield ()
+            return
+        least, greatest = (sum(row[0].degree(self.variable) * row[end] for row in rest) for end in (1, 2))  # type: ignore[operator]
+        reachable = frozenset().union(*(row[3].variables for row in rest))
+        if least <= degree <= greatest and trace.variables <= reachable:
+            factor, low, high, weight = rest[0]
+            for exponent in sorted(range(low, high + 1), key=abs):
+                left = degree - exponent * factor.degree(self.variable)
+                yield from (
+                    (exponent, *more) for more in self._exponents(position + 1, left, trace + weight * exponent)
+                )
+
+    def _with_exponents(self, base: Rational, exponents: tuple[int, ...]) -> Iterator[Rational]:
+        quotient = base
+        for (factor, *_), exponent in zip(self._classes, exponents, strict=True):
+            value = Rational.of(self.field, factor)
+            quotient = quotient * (value / value.leading_coefficient(self.variable)) ** exponent
+        reducer, _ = reducer_of(twisted(self.operator, quotient, self.variable), self.variable)
+        for solution in sorted(reducer.kernel, key=lambda solution: solution.size):
+            yield quotient * solution.shift(self.variable, 1) / solution

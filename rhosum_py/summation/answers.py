@@ -1,0 +1,219 @@
+"""Closed forms and recurrences of a whole problem, each with the least bound from which it holds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from rhosum_py.algebra.linear import Linear
+from rhosum_py.algebra.univariate import integer_roots
+from rhosum_py.errors import InternalError, NoClosedFormError, NotFoundError, TooLargeError, UndefinedError
+from rhosum_py.expressions.problem import Formula, Recurrence
+from rhosum_py.expressions.tree import Tree
+from rhosum_py.holonomic.closure import annihilate, interlace
+from rhosum_py.holonomic.systems import SumMember, has_sum_members
+from rhosum_py.recurrences.dalembertian import Solver
+from rhosum_py.recurrences.operators import Equation, compose
+from rhosum_py.recurrences.shortening import by_constant, by_right_factor
+from rhosum_py.rings.element import Element
+from rhosum_py.rings.regions import Obstacle, Region, Residues
+from rhosum_py.rings.values import admit
+from rhosum_py.summation.driver import LARGEST_MODULUS, Plan
+from rhosum_py.summation.nodes import substitute
+from rhosum_py.summation.setting import Setting, pole_conditions
+
+
+class Closed(NamedTuple):
+    """The problem equals the element from `start` on."""
+
+    element: Element
+    start: int
+
+
+def _by_residues(setting: Setting, plan: Plan, modulus: int) -> Equation:
+    """A recurrence from the problem's forms on each residue class of the variable."""
+    if modulus > LARGEST_MODULUS:
+        raise TooLargeError(f"the variable would have to be split into {modulus} residue classes")
+    variable, region = setting.variable, Region(setting.cone)
+    nodes = (substitute(setting.root, {variable: Linear(((variable, modulus),), rest)}) for rest in range(modulus))
+    try:
+        elements = [setting.driver.represent(node, region, plan._replace(solve=Plan().solve)) for node in nodes]
+    except Residues as residues:
+        return _by_residues(setting, plan, modulus * _modulus(setting, residues))
+    if any(len(form.terms) > 1 and variable in form.variables for form in region.inequalities()):
+        raise Obstacle("the residue classes of the variable depend on another integer symbol")
+    return interlace(elements, variable, modulus * setting.least(region))
+
+
+def _modulus(setting: Setting, residues: Residues) -> int:
+    if residues.variable != setting.variable or any(setting.cone.bounds):
+        raise Obstacle(f"the answer depends on {setting.integers[residues.variable - 1]} modulo {residues.modulus}")
+    return residues.modulus
+
+
+def describe(setting: Setting, plan: Plan) -> Closed | Equation:
+    """The problem as an element without definite sums, or else by a recurrence."""
+    region = Region(setting.cone)
+    try:
+        element = setting.driver.represent(setting.root, region, plan)
+    except Residues as residues:
+        return _by_residues(setting, plan, _modulus(setting, residues))
+    if not has_sum_members(element):
+        return Closed(element, setting.least(region))
+    if not setting.variable_is_last or any(
+        setting.variable not in atom.variables for atom in element.atoms() if isinstance(atom, SumMember)
+    ):
+        raise Obstacle("a sum that does not depend on the variable has no closed form")
+    equation = annihilate(element, setting.variable, setting.least(region), lambda atom: isinstance(atom, SumMember))
+    for form in region.inequalities():
+        if form.coefficient(setting.variable) < 0:
+            setting.assumed.require(form.plus(form.coefficient(setting.variable) * equation.order))
+    return equation
+
+
+def _with_right_factor(setting: Setting, equation: Equation) -> Equation:
+    if equation.order < 2 or len(setting.integers) > 1 or setting.ring.field.parameters:
+        return equation
+    setting.listener(f"looking for a right factor of a recurrence of order {equation.order}")
+    whole = equation
+    if equation.right_side:
+        if len(equation.right_side.terms) > equation.order:
+            return equation
+        whole = compose(annihilate(equation.right_side, equation.variable, equation.start), equation)
+    return by_right_factor(whole, setting.value, equation.order - 1) or equation
+
+
+def solved(setting: Setting, equation: Equation) -> Closed | bool:
+    """The closed form of the problem; or else whether it is proved that there is none."""
+    if any(atom.system for atom in equation.right_side.atoms()):
+        equation = compose(annihilate(equation.right_side, equation.variable, equation.start), equation)
+    setting.listener(f"solving a recurrence of order {equation.order}")
+    solver = Solver(equation, setting.cone)
+    values = [setting.value(solver.start + step) for step in range(solver.order if solver.dimension >= 0 else 0)]
+    if (solution := solver.fitted(values)) is None:
+        return solver.complete
+    region = Region(setting.cone)
+    for factor in equation.coefficients[-1].factored()[1]:
+        region.avoid(factor)
+    return Closed(admit(solution, region, strict=True), max(solver.start, setting.least(region)))
+
+
+def closed_or_refused(setting: Setting, equation: Equation, outcome: Closed | bool) -> Closed:
+    if isinstance(outcome, Closed):
+        return outcome
+    partial = recurrence_answer(setting, equation)
+    if outcome:
+        raise NoClosedFormError("there is no closed form in nested sums and products, only a recurrence", partial)
+    raise NotFoundError("no closed form over the rational numbers was found, only a recurrence", partial)
+
+
+def closed_form(setting: Setting) -> Closed:
+    """Raises `NoClosedFormError` or `NotFoundError` with the recurrence as the partial answer."""
+
+    def attempt(plan: Plan) -> Closed:
+        found = describe(setting, plan)
+        if isinstance(found, Closed):
+            return found
+        found = _with_right_factor(setting, found)
+        return closed_or_refused(setting, found, solved(setting, found))
+
+    return setting.search(attempt)
+
+
+def recurrence(setting: Setting) -> Equation:
+    def attempt(plan: Plan) -> Equation:
+        found = describe(setting, plan._replace(solve=0, whole=True))
+        if isinstance(found, Closed):
+            return _of_closed_form(setting, found)
+        if not plan.forced:
+            found = _with_right_factor(setting, found)
+            while len(setting.integers) == 1 and (shorter := by_constant(found, setting.value, setting.cone)):
+                found = shorter
+        return found
+
+    return setting.search(attempt)
+
+
+def _of_closed_form(setting: Setting, closed: Closed) -> Equation:
+    """Order one where that removes the highest sum or the only product; else order zero."""
+    element, variable = closed.element, setting.variable
+    sums = [atom for _, monomial in element.terms for atom, _ in monomial if variable in atom.variables]
+    trivial = Equation([setting.ring.unit], element, variable, closed.start)
+    if not setting.variable_is_last or not (sums or len(element.terms) == 1):
+        return trivial
+    if any(atom.system for atom in sums):
+        return annihilate(element, variable, closed.start, lambda atom: bool(atom.system))
+    top = max(sums, key=lambda atom: atom.rank, default=None)
+    equation = annihilate(element, variable, closed.start, None if top is None else lambda atom: atom is top)
+    return equation if equation.order == 1 else trivial
+
+
+def _reread(setting: Setting, tree: Tree, element: Element) -> int:
+    """From where on the written form of an element has the element's values."""
+    region = Region(setting.cone)
+    if setting.driver.represent(setting.node(tree), region, Plan()) != element:
+        raise InternalError("an answer changed when it was written down")
+    return setting.least(region)
+
+
+def _first_defined(setting: Setting, proved: int) -> int:
+    """The value from which the answer is wanted. The problem is defined from `proved` on."""
+    asked = setting.problem.start
+    for index in range(proved - 1, (asked or 0) - 1, -1):
+        try:
+            setting.value(index)
+        except UndefinedError:
+            if asked is None:
+                return index + 1
+            raise
+    return asked or 0
+
+
+def _lowered(first: int, proved: int, holds: Callable[[int], bool]) -> int:
+    try:
+        while proved > first and holds(proved - 1):
+            proved -= 1
+    except (UndefinedError, ZeroDivisionError):
+        pass
+    return max(first, proved)
+
+
+def _conditions(setting: Setting, trees: list[Tree]) -> tuple[Tree, ...]:
+    return (*setting.conditions(), *sorted(pole_conditions(trees, set(setting.ring.field.parameters)), key=repr))
+
+
+def formula_answer(setting: Setting, closed: Closed) -> Formula:
+    tree = setting.writer.write(closed.element)
+    proved = max(closed.start, _reread(setting, tree, closed.element))
+    if setting.name is None:
+        return Formula(tree, conditions=_conditions(setting, [tree]))
+    if not setting.variable_is_last:
+        return Formula(tree, setting.name, max(proved, setting.problem.start or 0), {}, _conditions(setting, [tree]))
+    first, node = _first_defined(setting, proved), setting.node(tree)
+    start = _lowered(first, proved, lambda index: setting.at(node, index) == setting.value(index))
+    values = {index: setting.writer.write(setting.value(index)) for index in range(first, start)}
+    return Formula(tree, setting.name, start, values, _conditions(setting, [tree, *values.values()]))
+
+
+def recurrence_answer(setting: Setting, equation: Equation) -> Recurrence:
+    """The initial values are those that the recurrence does not determine."""
+    operator, right_side, variable, proved = equation
+    if not setting.variable_is_last and equation.order:
+        raise NotFoundError("a recurrence was found, but no initial values for it")
+    tree = setting.writer.write(right_side)
+    proved = max(proved, _reread(setting, tree, right_side))
+    start, values = max(proved, setting.problem.start or 0), {}
+    if setting.variable_is_last:
+        first, node = _first_defined(setting, proved), setting.node(tree)
+
+        def holds(index: int) -> bool:
+            here = {variable: Linear((), index)}
+            terms = (setting.value(index + step) * part.substitute(here) for step, part in enumerate(operator))
+            return setting.ring.total(terms) == setting.at(node, index)
+
+        start = _lowered(first, proved, holds)
+        singular = [point + equation.order for point in sorted(integer_roots(operator[-1], variable)) if point >= start]
+        values = {i: setting.writer.write(setting.value(i)) for i in [*range(first, start + equation.order), *singular]}
+    coefficients = tuple(map(setting.writer.rational, operator))
+    conditions = _conditions(setting, [tree, *values.values()])
+    return Recurrence(coefficients, tree, setting.name or "n", start, values, conditions)

@@ -1,0 +1,77 @@
+"""Reads the user's recurrences and initial values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+from rhosum_py.algebra.field import INDEX
+from rhosum_py.algebra.linear import Linear
+from rhosum_py.algebra.rational import Rational
+from rhosum_py.errors import UnsupportedError
+from rhosum_py.expressions.given import Definition, definitions
+from rhosum_py.expressions.printer import excerpt
+from rhosum_py.expressions.tree import Call, Tree
+from rhosum_py.holonomic.sequences import Recurrent
+from rhosum_py.holonomic.systems import has_sum_members
+from rhosum_py.nested.reading import Reader, Rule
+from rhosum_py.nested.words import HERE
+from rhosum_py.recurrences.operators import Equation
+from rhosum_py.rings.element import Atom, Element, Ring
+from rhosum_py.rings.regions import Cone, Obstacle, Region, Residues
+from rhosum_py.summation.driver import Driver, Plan
+from rhosum_py.summation.nodes import from_tree
+
+_VARIABLE = 1
+
+
+def read_equation(ring: Ring, rules: Mapping[str, Rule], head: str, definition: Definition) -> Equation:
+    """The recurrence in the index, shifted so that its lowest term is `head[index]`."""
+    if definition.residual is None:
+        raise UnsupportedError(f"no recurrence is given for {head}")
+    unknowns = [
+        ring.term((), ((Atom(ring, frozenset()), 1),)) for _ in range(definition.lowest, definition.highest + 1)
+    ]
+    shape = f"the recurrence of {head} must be linear, with rational functions of {definition.variable} as coefficients"
+
+    def placeholder(reader: Reader, tree: Call, exponent: int) -> Element:
+        argument = reader.integer(tree.arguments[0])
+        if exponent != 1 or argument.terms != ((_VARIABLE, 1),) or not 0 <= argument.constant < len(unknowns):
+            raise UnsupportedError(f"{shape}; {excerpt(tree)} does not fit")
+        return unknowns[argument.constant]
+
+    region = Region(Cone((None,)))
+    node = from_tree(definition.residual, {definition.variable: Linear.variable(_VARIABLE, -definition.lowest)})
+    try:
+        residual = Driver(ring, {**rules, head: placeholder}, lambda _: None).represent(node, region, Plan())
+    except (Obstacle, Residues) as error:
+        raise UnsupportedError(f"{shape}, and nested sums on the right") from error
+    shapes = [next(iter(unknown.terms)) for unknown in unknowns]
+    operator: list[Rational] = [residual.terms.get(key, ring.unit * 0) for key in shapes]
+    right_side = -residual.filtered(lambda key: key not in shapes)
+    while operator and not operator[-1]:
+        operator.pop()
+    if not operator or has_sum_members(right_side) or set(right_side.atoms()) & {key[1][0][0] for key in shapes}:
+        raise UnsupportedError(f"{shape}, and nested sums on the right")
+    base = min(definition.values, default=0)
+    bounds = [-form.constant for form in region.inequalities() if form.constant < 0 or base < 0]
+    inward = {_VARIABLE: HERE}
+    operator = [part.substitute(inward) for part in operator]
+    return Equation(operator, right_side.substitute(inward), INDEX, max([base, *bounds]))
+
+
+def read_values(ring: Ring, rules: Mapping[str, Rule], definition: Definition) -> dict[int, Element]:
+    driver = Driver(ring, rules, lambda _: None)
+    return {
+        index: driver.represent(from_tree(tree, {}), Region(Cone()), Plan())
+        for index, tree in sorted(definition.values.items())
+    }
+
+
+def with_sequences(ring: Ring, rules: Mapping[str, Rule], equations: Iterable[Tree]) -> dict[str, Rule]:
+    """The rules, and one more for each sequence that the equations define."""
+    extended = dict(rules)
+    for head, definition in definitions(equations).items():
+        equation = read_equation(ring, extended, head, definition)
+        sequence = Recurrent(head, (), equation, read_values(ring, extended, definition))
+        extended[head] = sequence.read
+    return extended

@@ -1,0 +1,127 @@
+"""Adds up boundary terms that are sums themselves, so that what cancels is seen to cancel.
+
+Sums that are shifts of one sum are expressed through that one. Other sums over nearly the same
+range are joined into one sum, whose summand then goes through the complete reduction.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+from rhosum_py.algebra.linear import Linear
+from rhosum_py.rings.element import Element
+from rhosum_py.rings.regions import Region
+from rhosum_py.rings.values import admit
+from rhosum_py.summation.nodes import (
+    ONE,
+    Node,
+    Plus,
+    Sum,
+    Times,
+    forms,
+    free_variables,
+    nesting,
+    substitute,
+    substitute_sum,
+)
+
+if TYPE_CHECKING:
+    from rhosum_py.summation.driver import Driver, Plan
+
+
+class _Term(NamedTuple):
+    """`Times(factors) * sum`, the sum having linear bounds and no factor of its own."""
+
+    factors: tuple[Node, ...]
+    sum: Sum
+    low: Linear
+    high: Linear
+
+
+def _products(node: Node) -> Iterator[tuple[Node, ...]]:
+    """The node as a sum of products, multiplied out as far as there is one factor with sums."""
+    if isinstance(node, Plus) and nesting(node):
+        for part in node.parts:
+            yield from _products(part)
+    elif isinstance(node, Times) and len(deep := [part for part in node.parts if nesting(part)]) == 1:
+        plain = tuple(part for part in node.parts if part is not deep[0])
+        yield from ((*plain, *factors) for factors in _products(deep[0]))
+    else:
+        yield (node,)
+
+
+def _offsets(node: Sum) -> dict[int, int]:
+    """A translation of the free variables that moves with the node when it is translated."""
+    offsets: dict[int, int] = {}
+    candidates = [Linear(tuple(t for t in form.terms if t[0] > 0), form.constant) for form in forms(node)]
+    for form in sorted(candidates, key=lambda form: len(form.terms)):
+        unknown = [(variable, slope) for variable, slope in form.terms if variable not in offsets]
+        if len(unknown) == 1:
+            known = sum(slope * offsets.get(variable, 0) for variable, slope in form.terms)
+            offsets[unknown[0][0]] = (form.constant - known) // unknown[0][1]
+    return offsets
+
+
+def _translated(node: Sum, offsets: dict[int, int], sign: int) -> Sum:
+    return substitute_sum(
+        node, {variable: Linear.variable(variable, sign * step) for variable, step in offsets.items()}
+    )
+
+
+def add_merged(driver: Driver, node: Plus, region: Region, plan: Plan) -> Element:
+    separate: list[Node] = []
+    groups: dict[tuple[Linear, Linear], list[_Term]] = {}
+    for *factors, last in _products(node):
+        if isinstance(last, Sum) and free_variables(last.body):
+            low, high = driver.bounds(last, region)
+            length = high.minus(low)
+            if length.terms and region.cone.is_bounded_below(length):
+                bare = Sum(last.body, last.index, low, high, ONE, last.label)
+                term = _Term((*factors, last.factor), bare, low, high)
+                groups.setdefault((low.homogeneous, high.homogeneous), []).append(term)
+                continue
+        separate.append(Times((*factors, last)))
+    parts = [driver.represent(part, region, plan) for part in separate]
+    return driver.ring.total(parts + [_add_group(driver, terms, region, plan) for terms in groups.values()])
+
+
+def _add_group(driver: Driver, terms: list[_Term], region: Region, plan: Plan) -> Element:
+    low, high = max(term.low for term in terms), min(term.high for term in terms)
+    region.require(high.minus(low))
+    factors: dict[Sum, list[Node]] = {}
+    for term in terms:
+        factors.setdefault(term.sum, []).append(Times(term.factors))
+    offsets = {node: _offsets(node) for node in factors}
+    if len({_translated(node, offset, -1) for node, offset in offsets.items()}) > 1:
+        return driver.represent(_joined(terms, low, high), region, plan)
+    weights = {node: driver.represent(Plus(tuple(parts)), region, plan) for node, parts in factors.items()}
+    weights = {node: weight for node, weight in weights.items() if weight}
+    if not weights:
+        return driver.ring.zero
+    first = next(iter(weights))
+    least = {variable: min(offsets[node][variable] for node in weights) for variable in offsets[first]}
+    own = Region(region.cone)
+    base = driver.represent(_translated(_translated(first, offsets[first], -1), least, 1), own, plan)
+    parts = []
+    for node, weight in weights.items():
+        steps = {variable: step - least[variable] for variable, step in offsets[node].items()}
+        images = {variable: Linear.variable(variable, step) for variable, step in steps.items()}
+        region.include(own.inequalities() + [form.substitute(images) for form in own.inequalities()])
+        moved = base
+        for variable, step in steps.items():
+            moved = moved.shift(variable, step)
+        parts.append(admit(moved, region) * weight)
+    return driver.ring.total(parts)
+
+
+def _joined(terms: list[_Term], low: Linear, high: Linear) -> Node:
+    index = -1 - max(max(nesting(Times(term.factors)), nesting(term.sum.body)) for term in terms)
+    bodies, ends = [], []
+    for factors, node, own_low, own_high in terms:
+        outside = [own_low.plus(step) for step in range(low.constant - own_low.constant)]
+        outside += [own_high.minus(step) for step in range(own_high.constant - high.constant)]
+        bodies.append(Times((*factors, substitute(node.body, {node.index: Linear.variable(index)}))))
+        ends += [Times((*factors, substitute(node.body, {node.index: position}))) for position in outside]
+    whole = Sum(Plus(tuple(bodies), merge=True), index, low, high, ONE, terms[0].sum.label)
+    return Plus((whole, Plus(tuple(ends), merge=True)))

@@ -1,0 +1,151 @@
+"""Creative telescoping with exact boundary terms: recurrences for one definite sum.
+
+A telescoper `sum(c_s f(x + s, k)) = g(k + 1) - g(k) + leftover` is summed over a *window* a..b on
+which every shifted summand is represented by the ring, and at whose ends g is finite:
+
+    sum(c_s Y(x + s)) = g(b + 1) - g(a) + Sum[leftover, {k, a, b}] + (the terms of each Y outside a..b).
+
+The terms outside come from the sum as it was written. Poles of g strictly inside the window do no
+harm: see docs/method.md.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterator
+from itertools import product
+from typing import TYPE_CHECKING, NamedTuple
+
+from rhosum_py.algebra.linear import Linear, constant_form
+from rhosum_py.holonomic.reduction import tower_for
+from rhosum_py.holonomic.systems import Relation, divides
+from rhosum_py.rings.element import Element, split
+from rhosum_py.rings.regions import Obstacle, Region, vanishing_form
+from rhosum_py.rings.tower import Coordinate
+from rhosum_py.rings.values import admit, confine_atoms, has_pole
+from rhosum_py.summation.nodes import Node, Plus, Times, formal, from_element, substitute, sum_over
+from rhosum_py.telescoping.parameterized import Shift, Shifts, Telescoper
+from rhosum_py.telescoping.tactics import Test, tests_of
+
+if TYPE_CHECKING:
+    from rhosum_py.summation.driver import Driver, Plan
+
+MOST_MEMBERS = 30  # the highest order of a recurrence
+
+
+class Summation(NamedTuple):
+    """`Sum[body, {variable, low, high}]`, where the body equals `summand` on the region `inner`."""
+
+    body: Node
+    variable: int
+    low: int
+    high: Linear
+    summand: Element
+    inner: Region
+    label: str
+
+    def terms(self, first: Linear, last: Linear) -> Iterator[Node]:
+        """The terms from first to last, which differ by a constant."""
+        for step in range(last.constant - first.constant + 1):
+            yield substitute(self.body, {self.variable: first.plus(step)})
+
+
+class Relations:
+    """Finds the relations among the shifts of a sum in the given outer variables."""
+
+    def __init__(self, driver: Driver, summation: Summation, variables: list[int], outer: Region, plan: Plan) -> None:
+        self.driver, self.summation, self.variables, self.cone, self.plan = (
+            driver,
+            summation,
+            variables,
+            outer.cone,
+            plan,
+        )
+        tower = tower_for(summation.summand, summation.variable)
+        self.shifts = Shifts(tower, summation.summand, variables)
+        own = [atom for _, sums in summation.summand.terms for atom, _ in split(sums, summation.variable)[0]]
+        self.holonomic = any(atom.system for atom in own)
+        top = max((atom.rank for atom in own), default=())
+        self.generators = [atom for atom in tower.generators if self.holonomic or atom.rank <= top]
+        self.basis: list[Shift] = []
+        self.has_leftover = False
+
+    def _without_inner_pole(self, test: Test) -> Test:
+        def stays(coordinate: Coordinate) -> bool:
+            factor = coordinate.letter.factor
+            if not test(coordinate) or factor is None:
+                return test(coordinate)
+            if (form := vanishing_form(factor)) is not None:
+                return not self.summation.inner.cone.is_wall(form)
+            return factor.polynomial.total_degree() == 1 or sum(map(factor.field.is_integer, factor.variables)) == 1
+
+        return stays
+
+    def search(self, tactic: str) -> Iterator[Relation]:
+        """The rules of a system, the pure recurrence in the last variable first. `basis` gets its members."""
+        tests = [
+            self._without_inner_pole(test)
+            for test in tests_of(tactic, self.summation.variable, self.generators, self.holonomic)
+        ]
+        self.basis, self.has_leftover = [], False
+        queue, leading = [self.shifts.origin], list[Shift]()
+        while queue:
+            shift = heapq.heappop(queue)
+            if shift in self.basis or any(divides(known, shift) for known in leading):
+                continue
+            self.driver.report(f"sum over {self.summation.label or 'a boundary'}: order {len(self.basis)}")
+            if telescoper := self.shifts.telescoper([*self.basis, shift], tests):
+                leading.append(shift)
+                self.has_leftover |= bool(telescoper.leftover)
+                yield self._summed(telescoper)
+            elif len(self.basis) == MOST_MEMBERS:
+                raise Obstacle(f"no recurrence of order up to {MOST_MEMBERS} was found")
+            else:
+                self.basis.append(shift)
+                for position, step in enumerate(shift):
+                    heapq.heappush(queue, (*shift[:position], step + 1, *shift[position + 1 :]))
+
+    def _images(self, shift: Shift) -> dict[int, Linear]:
+        return {name: Linear.variable(name, step) for name, step in zip(self.variables, shift, strict=True) if step}
+
+    def _window(self, telescoper: Telescoper, outer: Region) -> tuple[Linear, Linear]:
+        body = self.summation
+        here, inner = Linear.variable(body.variable), Region(body.inner.cone)
+        atoms = Region(inner.cone)
+        confine_atoms(telescoper.certificate, atoms)
+        following = [form.substitute({body.variable: here.plus(1)}) for form in atoms.inequalities()]
+        farthest = map(max, zip(self.shifts.origin, *telescoper.coefficients, strict=True))
+        for corner in product(*({0, step} for step in farthest)):
+            needed = [*body.inner.inequalities(), body.high.minus(here)]
+            inner.include([form.substitute(self._images(corner)) for form in needed])
+        inner.include(atoms.inequalities() + following)
+        admit(telescoper.leftover, inner)
+        first, last = inner.window(body.low, body.high)
+        while has_pole(telescoper.certificate, {body.variable: constant_form(first)}):
+            first += 1
+        while has_pole(telescoper.certificate, {body.variable: last.plus(1)}):
+            last = last.minus(1)
+        outer.include([*inner.projected(constant_form(first), last), last.minus(first - 1)])
+        return constant_form(first), last
+
+    def _summed(self, telescoper: Telescoper) -> Relation:
+        body, ring, outer = self.summation, self.driver.ring, Region(self.cone)
+        first, last = self._window(telescoper, outer)
+        parts = [
+            substitute(from_element(telescoper.certificate), {body.variable: last.plus(1)}),
+            substitute(from_element(-telescoper.certificate), {body.variable: first}),
+        ]
+        for shift, coefficient in telescoper.coefficients.items():
+            images = self._images(shift)
+            moved = body._replace(body=substitute(body.body, images))
+            outside = (
+                *moved.terms(constant_form(body.low), first.minus(1)),
+                *moved.terms(last.plus(1), body.high.substitute(images)),
+            )
+            parts.append(Times((formal(ring.scalar(coefficient)), Plus(outside))))
+        plan = self.plan.for_right_side()
+        right_side = self.driver.represent(Plus(tuple(parts), merge=True), outer, plan)
+        if telescoper.leftover:
+            leftover = sum_over(from_element(telescoper.leftover), body.variable, first, last, body.label)
+            right_side += self.driver.represent(leftover, outer, plan)
+        return Relation(telescoper.coefficients, right_side, outer.inequalities())

@@ -1,0 +1,211 @@
+"""The ring, the variables and the search strategy for one problem."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
+
+from rhosum_py.algebra.field import Field, WorkExhausted
+from rhosum_py.algebra.linear import Linear
+from rhosum_py.errors import NotFoundError, UnsupportedError
+from rhosum_py.expressions.given import definitions
+from rhosum_py.expressions.printer import write
+from rhosum_py.expressions.problem import Listener, Problem
+from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, range_of, subtrees
+from rhosum_py.holonomic import sequences
+from rhosum_py.nested import gammas, harmonic
+from rhosum_py.nested.polynomials import linear_tree
+from rhosum_py.nested.writing import Writer
+from rhosum_py.rings.element import Element, Ring
+from rhosum_py.rings.regions import Cone, Obstacle, Region, Wall
+from rhosum_py.summation.driver import Driver, Plan
+from rhosum_py.summation.equations import with_sequences
+from rhosum_py.summation.nodes import Node, from_tree, substitute, sum_depth
+
+Result = TypeVar("Result")
+RULES = {**gammas.RULES, **harmonic.RULES, **sequences.RULES}
+_SPARE_LEVELS = 5
+_FIRST_BUDGET = 30_000_000  # in the field's units of work
+_ALL = Plan().solve
+
+
+def bound_symbols(tree: Tree, s_sums: bool = True) -> set[str]:
+    """The free symbols that occur in the bounds of sums and products."""
+    found: set[str] = set()
+    for part in subtrees(tree):
+        if parts := range_of(part):
+            found |= free_symbols(parts[2]) | free_symbols(parts[3])
+        elif s_sums and isinstance(part, Call) and part.head == "S" and part.arguments:
+            found |= free_symbols(part.arguments[-1])
+    return found & free_symbols(tree)
+
+
+def _integer_symbols(tree: Tree) -> set[str]:
+    """The symbols that cannot be generic. `S[2, k + a]` has a meaning for any a."""
+    found = bound_symbols(tree, s_sums=False)
+    outer = free_symbols(tree)
+    for part in subtrees(tree):
+        match part:
+            case Call("S", (int(order), bound)) if order > 0 and not free_symbols(bound) <= outer:
+                pass
+            case Call("S", (*_, bound)) | Call("Floor" | "Ceiling" | "Factorial2", (bound,)):
+                found |= free_symbols(bound)
+    return found & outer
+
+
+def _discontinuous_symbols(tree: Tree) -> set[str]:
+    """The symbols whose values at integers may not be the limits of their generic values."""
+    found: set[str] = set()
+    for part in subtrees(tree):
+        match part:
+            case Call("Binomial", (top, bottom)):
+                found |= free_symbols(bottom if isinstance(top, str) or isinstance(bottom, str | int) else part)
+            case Call("Pochhammer", (_, count)) | Call("Power", (_, count)):
+                found |= free_symbols(count)
+            case Call(head, _) if head not in ("Plus", "Times", "Sum", "List"):
+                found |= free_symbols(part)
+    return found
+
+
+def choose_variable(problem: Problem, tree: Tree) -> str | None:
+    if problem.variable is not None:
+        return problem.variable
+    candidates = bound_symbols(tree, s_sums=False) or bound_symbols(tree)
+    if not candidates and problem.task in ("recurrence", "simplify", "check", "asymptotics"):
+        candidates = free_symbols(tree)
+    if len(candidates) > 1 and candidates - set(problem.integers):
+        candidates -= set(problem.integers)
+    if len(candidates) > 1:
+        names = ", ".join(write(name) for name in sorted(candidates))
+        raise UnsupportedError(f"the variable could be any of {names}: choose one with --var")
+    return next(iter(candidates), None)
+
+
+class Setting:
+    """`integers` lists the integer symbols in the order of the cone; the variable is one of them."""
+
+    def __init__(self, problem: Problem, tree: Tree, variable: str | None, listener: Listener | None = None) -> None:
+        self.problem, self.tree, self.name = problem, tree, variable
+        self.listener: Listener = listener or (lambda event: None)
+        symbols = free_symbols(tree) | set().union(*map(free_symbols, problem.given))
+        self.taken = frozenset(symbols | {variable or ""})
+        integers = _integer_symbols(tree) | (set(problem.integers) & _discontinuous_symbols(tree))
+        order = [*sorted(integers - {variable}), *([variable] if variable else [])]
+        own = {definition.variable for definition in definitions(problem.given).values()} - free_symbols(tree)
+        depth = max(map(sum_depth, (tree, *problem.given)))
+        self.ring = Ring(Field(len(order) + depth + _SPARE_LEVELS, sorted(symbols - set(order) - own)))
+        self.rules = with_sequences(self.ring, RULES, problem.given)
+        self._arrange(order, Cone((None,) * len(order)))
+
+    def _arrange(self, order: list[str], cone: Cone) -> None:
+        self.integers, self.cone = order, cone
+        self.bindings = {name: Linear.variable(slot) for slot, name in enumerate(order, 1)}
+        self.variable = order.index(self.name) + 1 if self.name else 0
+        self.writer = Writer(self.ring, dict(enumerate(order, 1)), self.taken)
+        self.driver = Driver(self.ring, self.rules, self.listener)
+        self.root = from_tree(self.tree, self.bindings)
+        self.assumed = Region(cone)  # what the values that were worked out ask of the other integer symbols
+
+    @property
+    def variable_is_last(self) -> bool:
+        """Whether the variable can be given a value while the other integer symbols stay symbolic."""
+        return self.variable == len(self.integers)
+
+    def node(self, tree: Tree) -> Node:
+        return from_tree(tree, self.bindings)
+
+    def at(self, node: Node, index: int) -> Element:
+        """The exact value at one value of the variable, term by term."""
+        return self.driver.represent(substitute(node, {self.variable: Linear((), index)}), self.assumed, Plan())
+
+    def value(self, index: int) -> Element:
+        return self.at(self.root, index)
+
+    def least(self, region: Region) -> int:
+        """From which value of the variable on the region holds. Its other inequalities become conditions."""
+        own = Linear.variable(self.variable).terms
+        self.assumed.include([form for form in region.inequalities() if form.terms != own])
+        return max([0, *(-form.constant for form in region.inequalities() if form.terms == own)])
+
+    def conditions(self) -> list[Tree]:
+        found: list[Tree] = []
+        for form in sorted(self.assumed.inequalities()):
+            if form.constant < 0 or any(slope < 0 for _, slope in form.terms):
+                above = Linear(tuple(term for term in form.terms if term[1] > 0))
+                sides = (linear_tree(side, self.writer.names) for side in (above, above.minus(form)))
+                found.append(call("GreaterEqual", *sides))
+        return found
+
+    def _plans(self) -> list[Plan]:
+        tactic, method = self.problem.tactic, self.problem.method
+        inner = {"auto": (1, _ALL), "holonomic": (0,), "nested": (_ALL,)}[method]
+        tactics = ("auto", "rpt1") if tactic == "auto" else (tactic,)
+        if sum_depth(self.tree) < 2:
+            inner = inner[:1]
+        return [
+            Plan(name, _ALL, limit, forced=tactic != "auto", whole=tactic != "auto", closed_inner=method == "nested")
+            for limit in inner
+            for name in tactics
+        ]
+
+    def search(self, attempt: Callable[[Plan], Result]) -> Result:
+        """The first result of any plan. Plans take turns, with budgets of counted work that grow in each round."""
+        field, plans, budget = self.ring.field, self._plans(), _FIRST_BUDGET
+        reasons: list[str] = []
+        while plans:
+            for plan in list(plans):
+                field.budget = field.work + budget if len(plans) > 1 else float("inf")
+                try:
+                    return attempt(plan)
+                except WorkExhausted:
+                    continue
+                except Obstacle as obstacle:
+                    reasons.append(str(obstacle))
+                    plans.remove(plan)
+                except Wall as wall:
+                    self._assume(wall.form)
+                    break
+                finally:
+                    field.budget = float("inf")
+            else:
+                budget *= 4
+        raise NotFoundError(f"the search ended without an answer: {reasons[0]}")
+
+    def _assume(self, form: Linear) -> None:
+        """Takes the side of a wall between the integer symbols on which the form is not negative."""
+        falling = [term for term in form.terms if term[1] < 0]
+        names = self.writer.names
+        if any(self.cone.bounds) or len(falling) != 1 or falling[0][1] != -1:
+            sign = write(linear_tree(form, names))
+            raise UnsupportedError(f"the answer depends on the sign of {sign}; give a value to one of its symbols")
+        bounded = self.integers[falling[0][0] - 1]
+        order = [*(name for name in self.integers if name != bounded), bounded]
+        images = {slot: Linear.variable(order.index(name) + 1) for slot, name in enumerate(self.integers, 1)}
+        bound = form.without(falling[0][0]).substitute(images).homogeneous
+        self._arrange(order, Cone((*[None] * (len(order) - 1), bound)))
+
+
+def pole_conditions(trees: Iterable[Tree], generic: frozenset[str] | set[str]) -> Iterator[Tree]:
+    """`base != 0` for each base of a negative power that holds a parameter, outside the summands."""
+    pending, seen = list(trees), set()
+    while pending:
+        match pending.pop():
+            case Call("Power", (base, int(exponent) | Call("Times", (int(exponent), *_)))) if exponent < 0:
+                if free_symbols(base) & generic and base not in seen and not _never_zero(base):
+                    seen.add(base)
+                    yield _unequal(base)
+            case Call("Plus" | "Times" | "List" | "S" | "Power", arguments):
+                pending += arguments
+
+
+def _never_zero(tree: Tree) -> bool:
+    return isinstance(tree, Call) and tree.head in ("Gamma", "Factorial")
+
+
+def _unequal(base: Tree) -> Tree:
+    match base:
+        case Call("Plus", (int(constant), str(name))):
+            return call("Unequal", name, -constant)
+        case Call("Plus", (int(constant), Call("Times", (-1, str(name))))):
+            return call("Unequal", name, constant)
+    return call("Unequal", base, 0)

@@ -150,13 +150,18 @@ def agree(first: Number, second: Number, bits: int = 100) -> bool | None:
 
 
 def decimal_parts(value: Number, digits: int) -> tuple[str | None, str | None]:
-    """The real and imaginary parts to `digits` significant digits; None for one that is not known so well."""
+    """The real and imaginary parts to `digits` significant digits; both None if the value is not known so well.
+
+    A part that may be zero, and is too small to show beside the other, is "".
+    """
+    number, bits = ball(value), digits * 10 // 3 + 16
+    if number.is_zero():
+        return "0", ""
 
     def text(part: arb) -> str | None:
-        if part.is_zero():
-            return "0"
-        if not part.is_finite() or part.rel_accuracy_bits() < digits * 10 // 3 + 16:
-            return None
-        return str(part.mid().str(digits, radius=False, more=True))
+        if part.contains(0):
+            return "" if part.abs_upper() * arb(2) ** bits < number.abs_lower() else None
+        return str(part.mid().str(digits, radius=False, more=True)) if part.rel_accuracy_bits() >= bits else None
 
-    return text(ball(value).real), text(ball(value).imag)
+    parts = text(number.real), text(number.imag)
+    return parts if number.is_finite() and None not in parts else (None, None)

@@ -58,6 +58,8 @@ def _degree(tree: Tree) -> int:
         raise TooLargeError(f"the weight of an S-sum is past the limit of {MAX_WEIGHT}", place=tree.place)
     if parts := range_of(tree):
         counts: tuple[Tree, ...] = parts[2:]
+    elif head in ("Binomial", "Pochhammer") and isinstance(arguments[1], int) and isinstance(arguments[0], int):
+        counts = arguments[1:]
     else:
         counts = arguments if head in _COUNTING_HEADS else arguments[_COUNTING_ARGUMENTS.get(head, slice(0))]
     if any(_largest_number(count) > MAX_COUNT for count in counts):

@@ -81,6 +81,9 @@ class Notation:
                 pending.extend(reversed(factor.arguments))
             elif isinstance(factor, int | Fraction):
                 coefficient *= factor
+            elif isinstance(factor, Call) and factor.head == "Decimal" and str(factor.arguments[0])[0] == "-":
+                coefficient = -coefficient
+                above.append(Call("Decimal", (str(factor.arguments[0])[1:],)))
             elif (divisor := _reciprocal(factor)) is not None:
                 below.append(divisor)
             else:
@@ -116,7 +119,9 @@ class Notation:
             case Call("Factorial" | "Factorial2", (argument,)):
                 return self.text(argument, ATOM) + ("!" if tree.head == "Factorial" else "!!"), POSTFIX
             case Call("Decimal", (str(digits),)):
-                return digits.replace("e+", "e").replace("e", "*^"), SUM if digits.startswith("-") else PRODUCT + 1
+                mantissa, _, exponent = digits.partition("e")
+                scaled = mantissa + "." * ("." not in mantissa) + (f"*^{int(exponent)}" if exponent else "")
+                return scaled, SUM if digits.startswith("-") else POWER
         return f"{escaped(tree.head)}[{self.listed(tree.arguments)}]", ATOM
 
     def symbol(self, name: str) -> str:

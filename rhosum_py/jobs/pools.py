@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import queue
 import threading
 import time
@@ -17,7 +18,7 @@ from rhosum_py.jobs.report import error_object
 from rhosum_py.jobs.solver import Settings, Solved, Solver
 from rhosum_py.version import VERSION
 
-_CONNECT_SECONDS = 15
+_CONNECT_SECONDS = 30
 _on_node = threading.local()
 
 
@@ -62,6 +63,7 @@ def on_cluster(
     dask: Any = distributed
     where = {"scheduler_file" if address.endswith(".json") else "address": address}
     try:
+        _await_scheduler(address)
         client = dask.Client(**where, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
         raise InputSyntaxError(f"cannot reach a Dask scheduler at {address}: {error}") from None
@@ -96,10 +98,38 @@ def on_cluster(
             raise UnsupportedError(message) from None
 
 
+def _await_scheduler(address: str) -> None:
+    """A scheduler that is just starting has not written its file yet. Dask would wait for that for ever."""
+    if not address.strip():
+        raise ValueError("the address is empty")
+    deadline = time.monotonic() + _CONNECT_SECONDS
+    while address.endswith(".json") and not os.path.exists(address):
+        if time.monotonic() > deadline:
+            raise OSError("there is no such file")
+        time.sleep(0.1)
+
+
 def _solve_on_node(line: Line, settings: Settings, version: str) -> Solved:
+    """Dask cannot stop a running task, so this one watches for its own cancellation, as when the driver dies."""
+    from distributed import get_worker
+
     if version != VERSION:
         raise UnsupportedError(f"a worker has rhosum-py {VERSION}, not {version}")
     if not hasattr(_on_node, "solver"):
         _on_node.solver = Solver()
     solver: Solver = _on_node.solver
-    return solver.solve(line, settings)
+    node: Any = get_worker()
+    task, finished = node.state.tasks.get(node.get_current_task()), threading.Event()
+
+    def watch() -> None:
+        while not finished.wait(0.5):
+            if task is not None and task.state == "cancelled":
+                solver.cancel()
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        return solver.solve(line, settings)
+    finally:
+        finished.set()
+        watcher.join()

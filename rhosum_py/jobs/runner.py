@@ -7,8 +7,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from rhosum_py.errors import InternalError, OutOfMemoryError, RhoSumError, TooLargeError
+from rhosum_py.expressions.dialects import normalise
 from rhosum_py.expressions.limits import check_limits
 from rhosum_py.expressions.problem import Answer, Listener, Problem
+from rhosum_py.expressions.tree import replace
 
 
 class Notice(str):
@@ -21,6 +23,8 @@ def run(problem: Problem, listener: Listener | None = None) -> Answer:
         for tree in (problem.expression, problem.other, *problem.given, *(value for _, value in problem.at)):
             if tree is not None:
                 check_limits(tree)
+        if problem.at:
+            check_limits(normalise(replace(problem.expression, dict(problem.at))))
         from rhosum_py.summation.tasks import answer
 
         return answer(problem, listener)

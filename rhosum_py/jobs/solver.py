@@ -73,6 +73,9 @@ class Solver:
                     raise
         return None
 
+    def cancel(self) -> None:
+        self._worker.cancel()
+
     def close(self) -> None:
         self._worker.close()
 

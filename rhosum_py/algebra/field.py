@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import cached_property
 from math import ceil
 from typing import TypeAlias
 
@@ -38,13 +39,10 @@ def variables_of(polynomial: Polynomial) -> frozenset[int]:
 class Factor:
     """An irreducible, primitive polynomial with a positive leading coefficient. Equal ones are identical."""
 
-    __slots__ = ("_positions", "_shifts", "field", "images", "polynomial", "serial", "text", "variables")
-
-    def __init__(self, field: Field, polynomial: Polynomial, text: str, serial: int) -> None:
+    def __init__(self, field: Field, polynomial: Polynomial, text: str) -> None:
         self.field = field
         self.polynomial = polynomial
         self.text = text
-        self.serial = serial
         self.variables = variables_of(polynomial)
         self.images: dict[object, tuple[fmpq, dict[Factor, int]]] = {}
         self._shifts: dict[tuple[int, int], Factor] = {}
@@ -52,6 +50,19 @@ class Factor:
 
     def __repr__(self) -> str:
         return self.text
+
+    @cached_property
+    def linear(self) -> Linear | None:
+        """The factor as a linear form in the integer variables, if it is one."""
+        if self.polynomial.total_degree() > 1 or not all(map(self.field.is_integer, self.variables)):
+            return None
+        terms = {(powers.index(1) if 1 in powers else None): int(value.p) for powers, value in self.polynomial.terms()}
+        return Linear(tuple((variable, terms[variable]) for variable in sorted(self.variables)), terms.get(None, 0))
+
+    @cached_property
+    def vanishing_form(self) -> Linear | None:
+        """The linear form, if it has integer zeros."""
+        return self.linear if self.linear is not None and self.linear.content == 1 else None
 
     def degree(self, variable: int) -> int:
         return int(self.polynomial.degrees()[variable])
@@ -101,7 +112,7 @@ class Field:
     def intern(self, polynomial: Polynomial) -> Factor:
         text = str(polynomial)
         if text not in self._factors:
-            self._factors[text] = Factor(self, polynomial, text, len(self._factors))
+            self._factors[text] = Factor(self, polynomial, text)
         return self._factors[text]
 
     def factorise(self, polynomial: Polynomial) -> tuple[fmpq, dict[Factor, int]]:

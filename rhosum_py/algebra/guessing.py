@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 
-from flint import fmpq, fmpq_mat, fmpq_poly, nmod_mat
+from flint import fmpq, fmpq_mat, nmod_mat
 
 from rhosum_py.algebra.field import from_fraction, to_fraction
 from rhosum_py.algebra.matrices import PRIME, pivot_columns
 from rhosum_py.algebra.rational import Rational, total
+from rhosum_py.algebra.univariate import dense
 
 _SPARE_EQUATIONS = 6
 
@@ -18,10 +19,7 @@ def unroll(
     operator: Sequence[Rational], variable: int, values: Sequence[Fraction], start: int, count: int
 ) -> list[Fraction]:
     """So many values from `start` on, of a solution of a homogeneous recurrence that is regular from there."""
-    *lower, leading = (
-        fmpq_poly([from_fraction(part.as_fraction() or 0) for part in polynomial.coefficients(variable)])
-        for polynomial in operator
-    )
+    *lower, leading = (dense(part.numerator, variable) for part in operator)
     known = [from_fraction(value) for value in values]
     for offset in range(count - len(known)):
         rest = sum((part(start + offset) * known[offset + step] for step, part in enumerate(lower)), fmpq(0))
@@ -30,7 +28,7 @@ def unroll(
 
 
 def _columns(residues: Sequence[int], start: int, order: int) -> tuple[list[list[int]], int]:
-    """The columns `n^d y(n + i)` modulo the prime, by rising d, and how many are independent before the first is not."""
+    """The columns `n^d y(n + i)` modulo the prime, by rising d, and the position of the first dependent one."""
     rows = len(residues) - order
     columns = [list(residues[step : step + rows]) for step in range(order + 1)]
     while len(columns) < rows - _SPARE_EQUATIONS:

@@ -21,6 +21,8 @@ class Linear(NamedTuple):
         """`self + scale * other`."""
         if isinstance(other, int):
             return Linear(self.terms, self.constant + scale * other)
+        if not other.terms:
+            return Linear(self.terms, self.constant + scale * other.constant)
         merged = dict(self.terms)
         for variable, coefficient in other.terms:
             merged[variable] = merged.get(variable, 0) + scale * coefficient

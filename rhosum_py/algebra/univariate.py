@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from rhosum_py.algebra.field import Factor
+from flint import fmpq_poly
+
+from rhosum_py.algebra.field import Factor, Polynomial
 from rhosum_py.algebra.matrices import combination
 from rhosum_py.algebra.rational import Rational, total
 
@@ -38,11 +40,31 @@ def _remainder(polynomial: Rational, modulus: Factor, variable: int) -> Rational
     return polynomial
 
 
+def dense(polynomial: Polynomial, variable: int) -> fmpq_poly:
+    """A polynomial in one variable alone, in FLINT's faster type for that."""
+    terms = {int(powers[variable]): value for powers, value in polynomial.terms()}
+    return fmpq_poly([terms.get(power, 0) for power in range(max(terms, default=-1) + 1)])
+
+
+def _numeric_residue(value: Rational, modulus: Factor, variable: int) -> Rational:
+    field, divisor = value.field, dense(modulus.polynomial, variable)
+    common, inverse, _ = (dense(field.expand(value.denominator), variable) % divisor).xgcd(divisor)
+    if common != 1:
+        raise ZeroDivisionError("a pole")
+    result = field.unit * 0
+    for coefficient in reversed((dense(value.numerator, variable) * inverse % divisor).coeffs()):
+        result = result * field.generators[variable] + coefficient
+    field.charge(100 * len(result))
+    return Rational(field, result)
+
+
 def residue(value: Rational, modulus: Factor, variable: int) -> Rational:
     """The polynomial of degree below the modulus that is congruent to a function without a pole there."""
     degree, field = modulus.degree(variable), modulus.field
     if degree == 1:
         return value.at(variable, root(modulus, variable))
+    if value.variables | modulus.variables == {variable}:
+        return _numeric_residue(value, modulus, variable)
     moving = {factor: power for factor, power in value.denominator.items() if variable in factor.variables}
     fixed = {factor: -power for factor, power in value.denominator.items() if factor not in moving}
     above = _remainder(Rational(field, value.numerator), modulus, variable)

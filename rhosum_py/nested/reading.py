@@ -69,6 +69,8 @@ class Reader:
 
     def _call(self, tree: Call, exponent: int) -> Element:
         if tree.head == "Plus":
+            if (form := self._linear(tree)) is not None:
+                return self.raised(self.ring.scalar(form), exponent)
             return self.raised(self.ring.total(self.read(term) for term in tree.arguments), exponent)
         if tree.head == "Times":
             return self.ring.product([self.read(factor, exponent) for factor in tree.arguments])
@@ -116,10 +118,28 @@ class Reader:
         divisor = lcm(*(slope.denominator for slope in slopes.values()))
         return Linear(tuple((name, int(slope * divisor)) for name, slope in slopes.items())), divisor, rest
 
+    def _linear(self, tree: Tree) -> Linear | None:
+        """The form of a tree that is plainly integer-linear."""
+        if isinstance(tree, int):
+            return Linear((), tree)
+        if not isinstance(tree, Call):
+            return self.bindings.get(tree) if isinstance(tree, str) else None
+        if tree.head == "Times" and len(tree.arguments) == 2 and isinstance(scale := tree.arguments[0], int):
+            form = self._linear(tree.arguments[1])
+            return None if form is None else form.scaled(scale)
+        if tree.head != "Plus":
+            return None
+        total = Linear()
+        for term in tree.arguments:
+            if (form := self._linear(term)) is None:
+                return None
+            total = total.plus(form)
+        return total
+
     def affine(self, tree: Tree) -> tuple[Linear, Rational]:
         """An integer-linear form and a rest that is free of the integer variables, and 0 or no integer."""
-        if isinstance(tree, str) and tree in self.bindings:
-            return self.bindings[tree], self.ring.unit * 0
+        if (plain := self._linear(tree)) is not None:
+            return plain, self.ring.null
         form, divisor, rest = self._slopes(tree, self.rational(tree))
         form, whole = floor_quotient(form, divisor), rest.as_integer() or 0
         return form.plus(whole), rest - whole

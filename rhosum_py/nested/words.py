@@ -20,7 +20,7 @@ from rhosum_py.rings.element import Atom, Element, Monomial, Ring, remembered, s
 from rhosum_py.rings.ground import Letter, letter_value
 from rhosum_py.rings.hypergeometric import reduce_term
 from rhosum_py.rings.products import MOST_FACTORS, Exponential
-from rhosum_py.rings.regions import Obstacle, Region, Wall, linear_form
+from rhosum_py.rings.regions import Obstacle, Region, Wall
 from rhosum_py.rings.values import admit
 
 HERE = Linear.variable(INDEX)
@@ -36,7 +36,7 @@ class Summand:
         self.parameters = self.element.variables - {INDEX}
         self.linear: Linear | None = None  # `a j + b`, if this is `x^j / (a j + b)^m` as in an S-sum
         if letter.factor and not self.parameters and all(isinstance(atom, Exponential) for atom, _ in units):
-            self.linear = linear_form(Rational.of(ring.field, letter.factor))
+            self.linear = letter.factor.linear
         # The order puts unnamed letters and high weights outermost, as the tables of S-sums do.
         kind = 0 if self.linear is None else 2 if self.linear == HERE else 1
         self.key = kind, -letter.order, not units, sorted(map(repr, units)), repr(letter)

@@ -34,7 +34,7 @@ class Ring:
         self.memory: dict[Hashable, Any] = {}
         self.atom_count = 0
         self.zero = Element(self, {})
-        self.unit = Rational.of(field, 1)
+        self.null, self.unit = Rational.of(field, 0), Rational.of(field, 1)
         self.one = Element(self, {((), ()): self.unit})
 
     def scalar(self, value: int | Fraction | Linear | Rational) -> Element:

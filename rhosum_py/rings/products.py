@@ -22,7 +22,7 @@ from rhosum_py.algebra.univariate import shift_classes, telescoping_part
 from rhosum_py.errors import TooLargeError
 from rhosum_py.expressions.tree import Tree
 from rhosum_py.rings.element import Atom, Element, Monomial, Ring, remembered
-from rhosum_py.rings.regions import Cone, Region, vanishing_form
+from rhosum_py.rings.regions import Cone, Region
 
 MOST_FACTORS = 2000  # of a product with symbolic factors that is written out
 LARGEST_ARGUMENT = 10**6  # of a factorial or an exponent
@@ -259,6 +259,6 @@ def absorbed(units: Monomial, value: Rational) -> tuple[Monomial, Rational, list
 
 def _offset(factor: Factor, bound: Linear) -> int:
     """c if the factor is `bound + c` up to its sign, else 0."""
-    if factor.variables != bound.variables or (form := vanishing_form(factor)) is None:
+    if factor.variables != bound.variables or (form := factor.vanishing_form) is None:
         return 0
     return next((part.constant for part in (form, form.scaled(-1)) if part.terms == bound.terms), 0)

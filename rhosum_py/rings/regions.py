@@ -80,27 +80,6 @@ class Cone(NamedTuple):
         return not self.is_bounded_below(form) and not self.is_bounded_below(form.scaled(-1))
 
 
-def linear_form(value: Rational) -> Linear | None:
-    """The function as an integer-linear form, if it is one."""
-    if value.denominator or value.numerator.total_degree() > 1 or value.variables != value.integer_variables:
-        return None
-    terms, constant = [], 0
-    for powers, coefficient in value.monomials():
-        if coefficient.denominator != 1:
-            return None
-        if 1 in powers:
-            terms.append((powers.index(1), coefficient.numerator))
-        else:
-            constant = coefficient.numerator
-    return Linear(tuple(sorted(terms)), constant)
-
-
-def vanishing_form(factor: Factor) -> Linear | None:
-    """The factor as an integer-linear form, if it is one and has integer zeros."""
-    form = linear_form(Rational.of(factor.field, factor))
-    return form if form is not None and form.content == 1 else None
-
-
 class Region:
     """A cone and the inequalities collected so far."""
 
@@ -150,22 +129,18 @@ class Region:
         Only a strict call looks at a nonlinear factor in several integer variables. In a derived
         relation such a factor is an apparent singularity: see docs/method.md.
         """
-        field = factor.field
-        integers = frozenset(filter(field.is_integer, factor.variables))
-        if not integers:
+        if (form := factor.vanishing_form) is not None:
+            self.require(form.minus(1) if self.is_nonnegative(form) else form.scaled(-1).minus(1))
+        integers = frozenset(filter(factor.field.is_integer, factor.variables))
+        if not strict or not integers or factor.linear is not None:
             return
-        value = Rational.of(field, factor)
+        value = Rational.of(factor.field, factor)
         if integers != factor.variables:
-            if not strict:
-                return
             for variable in factor.variables - integers:
                 value = min(filter(None, value.coefficients(variable)), key=lambda part: part.numerator.total_degree())
             for part in value.factored()[1]:
                 self.avoid(part, strict)
-        elif factor.polynomial.total_degree() == 1:
-            if (form := vanishing_form(factor)) is not None:
-                self.require(form.minus(1) if self.is_nonnegative(form) else form.scaled(-1).minus(1))
-        elif strict and len(integers) > 1:
+        elif len(integers) > 1:
             self._avoid_nonlinear(value, sorted(integers))
 
     def _avoid_nonlinear(self, value: Rational, variables: list[int]) -> None:

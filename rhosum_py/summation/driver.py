@@ -102,10 +102,14 @@ class Driver:
         length = high.minus(low)
         if not region.is_nonnegative(length.plus(1 if length.terms else 0)):
             return self.ring.zero
-        factor = self.represent(node.factor, region, plan)
-        return factor * self._remembered(
-            Sum(node.body, node.index, low, high, ONE, node.label), low, high, region, plan
-        )
+        bare = Sum(node.body, node.index, low, high, ONE, node.label)
+        try:
+            factor = self.represent(node.factor, region, plan)
+        except UndefinedError:
+            if self._remembered(bare, low, high, region, plan):
+                raise
+            return self.ring.zero
+        return factor * self._remembered(bare, low, high, region, plan)
 
     def _reader(self, node: Written, region: Region) -> Reader:
         return Reader(self.ring, region, dict(node.bindings), self.rules)

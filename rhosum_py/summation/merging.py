@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from rhosum_py.algebra.linear import Linear
+from rhosum_py.errors import UndefinedError
 from rhosum_py.rings.element import Element
 from rhosum_py.rings.regions import Region
 from rhosum_py.rings.values import admit
@@ -69,6 +70,14 @@ def _translated(node: Sum, offsets: dict[int, int], sign: int) -> Sum:
     )
 
 
+def _is_defined(driver: Driver, node: Sum, region: Region, plan: Plan) -> bool:
+    try:
+        driver.represent(node.factor, Region(region.cone), plan)
+    except UndefinedError:
+        return False
+    return True
+
+
 def add_merged(driver: Driver, node: Plus, region: Region, plan: Plan) -> Element:
     separate: list[Node] = []
     groups: dict[tuple[Linear, Linear], list[_Term]] = {}
@@ -76,7 +85,7 @@ def add_merged(driver: Driver, node: Plus, region: Region, plan: Plan) -> Elemen
         if isinstance(last, Sum) and free_variables(last.body):
             low, high = driver.bounds(last, region)
             length = high.minus(low)
-            if length.terms and region.cone.is_bounded_below(length):
+            if length.terms and region.cone.is_bounded_below(length) and _is_defined(driver, last, region, plan):
                 bare = Sum(last.body, last.index, low, high, ONE, last.label)
                 term = _Term((*factors, last.factor), bare, low, high)
                 groups.setdefault((low.homogeneous, high.homogeneous), []).append(term)

@@ -62,7 +62,7 @@ class Power:
 
 @dataclass(frozen=True)
 class Sum:
-    """`factor * Sum[body, {index, low, high}]`; the factor is not looked at if the range is empty."""
+    """`factor * Sum[body, {index, low, high}]`; a pole of the factor does not count if there are no terms."""
 
     body: Node
     index: int
@@ -152,15 +152,30 @@ def _leaf(tree: Tree, bindings: Mapping[str, Linear]) -> Written:
     return Written(Text(tree), tuple((name, bindings[name]) for name in sorted(free_symbols(tree)) if name in bindings))
 
 
+def _separated(body: Tree, index: str) -> tuple[Tree, Tree]:
+    """Two factors of a summand, the second free of the index. Factors of inner sums move out as far as they can."""
+    inside: list[Tree] = []
+    outside: list[Tree] = []
+    for factor in body.arguments if isinstance(body, Call) and body.head == "Times" else (body,):
+        if index not in free_symbols(factor):
+            outside.append(factor)
+        elif isinstance(factor, Call) and factor.head == "Sum" and (parts := range_of(factor)):
+            deep, free = _separated(parts[0], parts[1])
+            kept, moved = _separated(free, index)
+            inside.append(Call("Sum", (times(deep, kept), factor.arguments[1]), factor.place))
+            outside.append(moved)
+        else:
+            inside.append(factor)
+    return times(*inside), times(*outside)
+
+
 def from_tree(tree: Tree, bindings: Mapping[str, Linear]) -> Node:
     if not isinstance(tree, Call) or not _has_sum(tree):
         return _leaf(tree, bindings)
     if tree.head == "Sum" and (parts := range_of(tree)):
-        body, name, low, high = parts
+        _, name, low, high = parts
         index = -sum_depth(tree)
-        factors = body.arguments if isinstance(body, Call) and body.head == "Times" else (body,)
-        inside = times(*(factor for factor in factors if name in free_symbols(factor)))
-        outside = times(*(factor for factor in factors if name not in free_symbols(factor)))
+        inside, outside = _separated(parts[0], name)
         inner = from_tree(inside, {**bindings, name: Linear.variable(index)})
         factor = ONE if outside == 1 else from_tree(outside, bindings)
         return Sum(inner, index, _leaf(low, bindings), _leaf(high, bindings), factor, name)

@@ -20,7 +20,7 @@ from rhosum_py.algebra.linear import Linear, constant_form
 from rhosum_py.holonomic.reduction import tower_for
 from rhosum_py.holonomic.systems import Relation, divides
 from rhosum_py.rings.element import Element, split
-from rhosum_py.rings.regions import Obstacle, Region, vanishing_form
+from rhosum_py.rings.regions import Obstacle, Region
 from rhosum_py.rings.tower import Coordinate
 from rhosum_py.rings.values import admit, confine_atoms, has_pole
 from rhosum_py.summation.nodes import Node, Plus, Times, formal, from_element, substitute, sum_over
@@ -75,7 +75,7 @@ class Relations:
             factor = coordinate.letter.factor
             if not test(coordinate) or factor is None:
                 return test(coordinate)
-            if (form := vanishing_form(factor)) is not None:
+            if (form := factor.vanishing_form) is not None:
                 return not self.summation.inner.cone.is_wall(form)
             return factor.polynomial.total_degree() == 1 or sum(map(factor.field.is_integer, factor.variables)) == 1
 

@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from fractions import Fraction
 from typing import TypeVar
 
 from rhosum_py.algebra.field import Field, WorkExhausted
 from rhosum_py.algebra.linear import Linear
-from rhosum_py.errors import NotFoundError, UnsupportedError
+from rhosum_py.algebra.numbers import Number, to_python
+from rhosum_py.expressions.evaluate import Evaluator
+from rhosum_py.expressions.functions import PrecisionLossError
+from rhosum_py.errors import NotFoundError, RhoSumError, UnsupportedError
 from rhosum_py.expressions.given import definitions
 from rhosum_py.expressions.printer import write
 from rhosum_py.expressions.problem import Listener, Problem
@@ -96,6 +101,10 @@ class Setting:
         self.ring = Ring(Field(len(order) + depth + _SPARE_LEVELS, sorted(symbols - set(order) - own)))
         self.rules = with_sequences(self.ring, RULES, problem.given)
         self._arrange(order, Cone((None,) * len(order)))
+        self._numbers: Callable[[int], Number] | None = None
+        if variable and symbols <= {variable} and problem.task != "solve" and not problem.given:
+            with suppress(RhoSumError):
+                self._numbers = Evaluator({}).function(tree, variable)
 
     def _arrange(self, order: list[str], cone: Cone) -> None:
         self.integers, self.cone = order, cone
@@ -119,6 +128,15 @@ class Setting:
         return self.driver.represent(substitute(node, {self.variable: Linear((), index)}), self.assumed, Plan())
 
     def value(self, index: int) -> Element:
+        """The problem's exact value; by plain arithmetic where that is all it takes."""
+        if self._numbers is not None:
+            try:
+                number = to_python(self._numbers(index))
+            except (UnsupportedError, PrecisionLossError):
+                number = None
+            if isinstance(number, int | Fraction):
+                return self.ring.scalar(number)
+            self._numbers = None
         return self.at(self.root, index)
 
     def least(self, region: Region) -> int:

@@ -31,13 +31,13 @@ def annihilate(element: Element, variable: int, start: int, unwanted: Callable[[
     return Equation(operator, right_side, variable, start).normalised()
 
 
-def interlace(elements: Sequence[Element], variable: int, start: int) -> Equation:
+def interlace(elements: Sequence[Element], variable: int, start: int, highest: int) -> Equation:
     """A homogeneous recurrence from `start` on for the sequence T with `T(M m + r) = elements[r](m)`."""
     ring, modulus = elements[0].ring, len(elements)
     unknown = Rational.variable(ring.field, variable)
     terms = list(elements)  # T(M m + i)
     vectors: list[dict[tuple[int, Shape], Rational]] = []
-    while len(vectors) <= HIGHEST_ORDER:
+    while len(vectors) <= highest:
         vectors.append(
             {
                 (rest, shape): value.at(variable, (unknown - rest) * Fraction(1, modulus))
@@ -48,4 +48,4 @@ def interlace(elements: Sequence[Element], variable: int, start: int) -> Equatio
         if operator := relation(ring.field, vectors):
             return Equation(operator, ring.zero, variable, start).normalised()
         terms.append(terms[-modulus].shift(variable))
-    raise Obstacle(f"no recurrence of order up to {HIGHEST_ORDER} was found")
+    raise Obstacle(f"no recurrence of order up to {highest} was found")

@@ -13,7 +13,7 @@ from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.errors import RhoSumError, TooLargeError, UndefinedError, UnsupportedError
 from rhosum_py.expressions.printer import excerpt
-from rhosum_py.expressions.tree import CONSTANTS, Call, Tree, call, free_symbols
+from rhosum_py.expressions.tree import CONSTANTS, Call, Tree, call, free_symbols, plus
 from rhosum_py.nested.polynomials import compact_tree
 from rhosum_py.nested.writing import Writer
 from rhosum_py.rings.element import Element, Ring
@@ -156,6 +156,18 @@ class Reader:
         if (offset := rest.as_fraction()) is None:
             raise UnsupportedError(f"{excerpt(tree)} must be a rational number here")
         return floor_quotient(form, divisor).plus(floor(offset)).scaled(sign)
+
+    def floored(self, tree: Tree) -> tuple[Linear, int] | None:
+        """L and d if the tree, as an upper bound, is `Floor[L / d]`."""
+        terms = list(tree.arguments) if isinstance(tree, Call) and tree.head == "Plus" else [tree]
+        floors = [term for term in terms if isinstance(term, Call) and term.head == "Floor"]
+        others = [term for term in terms if term not in floors]
+        if len(floors) > 1 or (floors and self._linear(plus(*others)) is None):
+            return None
+        whole = plus(*others, *(term.arguments[0] for term in floors))
+        form, divisor, rest = self._slopes(whole, self.rational(whole))
+        offset = rest.as_fraction()
+        return None if offset is None else (form.plus(floor(offset * divisor)), divisor)
 
     def admitted(self, element: Element) -> Element:
         return admit(element, self.region)

@@ -75,14 +75,13 @@ class Writer:
             for atom in list(element.atoms()):
                 if isinstance(atom, Nested) and _modulus(atom) == modulus and atom in set(element.atoms()):
                     other = self._with_multiple(element, atom, modulus)
-                    if (
-                        modulus == 2
-                        or (len(set(other.atoms())) <= len(set(element.atoms())) + 1
+                    if modulus == 2 or (
+                        len(set(other.atoms())) <= len(set(element.atoms())) + 1
                         and not any(
                             _modulus(part) == modulus and part.word[0].letter.order == atom.word[0].letter.order
                             for part in other.atoms()
                             if isinstance(part, Nested)
-                        ))
+                        )
                     ):
                         element = other
         groups: dict[Monomial, dict[Monomial, Rational]] = {}

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.univariate import integer_roots
-from rhosum_py.errors import InternalError, NoClosedFormError, NotFoundError, TooLargeError, UndefinedError
+from rhosum_py.errors import InternalError, NoClosedFormError, NotFoundError, UndefinedError
 from rhosum_py.expressions.problem import Formula, Recurrence
 from rhosum_py.expressions.tree import Tree
-from rhosum_py.holonomic.closure import annihilate, interlace
+from rhosum_py.holonomic.closure import HIGHEST_ORDER, annihilate, interlace
 from rhosum_py.holonomic.systems import SumMember, has_sum_members
 from rhosum_py.recurrences.dalembertian import Solver
 from rhosum_py.recurrences.operators import Equation, compose
@@ -18,9 +19,11 @@ from rhosum_py.recurrences.shortening import by_constant, by_right_factor
 from rhosum_py.rings.element import Element
 from rhosum_py.rings.regions import Obstacle, Region, Residues
 from rhosum_py.rings.values import admit
-from rhosum_py.summation.driver import LARGEST_MODULUS, Plan
-from rhosum_py.summation.nodes import substitute
+from rhosum_py.summation.driver import Plan
+from rhosum_py.summation.residues import Pieces, by_residues, halved, piecewise_tree
 from rhosum_py.summation.setting import Setting, pole_conditions
+
+_SHORT = 3  # residue classes are joined through a recurrence of at most this order
 
 
 class Closed(NamedTuple):
@@ -30,34 +33,27 @@ class Closed(NamedTuple):
     start: int
 
 
-def _by_residues(setting: Setting, plan: Plan, modulus: int) -> Equation:
-    """A recurrence from the problem's forms on each residue class of the variable."""
-    if modulus > LARGEST_MODULUS:
-        raise TooLargeError(f"the variable would have to be split into {modulus} residue classes")
-    variable, region = setting.variable, Region(setting.cone)
-    nodes = (substitute(setting.root, {variable: Linear(((variable, modulus),), rest)}) for rest in range(modulus))
-    try:
-        elements = [setting.driver.represent(node, region, plan._replace(solve=Plan().solve)) for node in nodes]
-    except Residues as residues:
-        return _by_residues(setting, plan, modulus * _modulus(setting, residues))
-    if any(len(form.terms) > 1 and variable in form.variables for form in region.inequalities()):
-        raise Obstacle("the residue classes of the variable depend on another integer symbol")
-    return interlace(elements, variable, modulus * setting.least(region))
-
-
-def _modulus(setting: Setting, residues: Residues) -> int:
-    if residues.variable != setting.variable or any(setting.cone.bounds):
-        raise Obstacle(f"the answer depends on {setting.integers[residues.variable - 1]} modulo {residues.modulus}")
-    return residues.modulus
-
-
 def describe(setting: Setting, plan: Plan) -> Closed | Equation:
     """The problem as an element without definite sums, or else by a recurrence."""
+    found = _describe(setting, plan)
+    return _interlaced(setting, found) if isinstance(found, Pieces) else found
+
+
+def _interlaced(setting: Setting, pieces: Pieces, highest: int = HIGHEST_ORDER) -> Equation:
+    return interlace(pieces.elements, setting.variable, len(pieces.elements) * pieces.start, highest)
+
+
+def _describe(setting: Setting, plan: Plan) -> Closed | Equation | Pieces:
     region = Region(setting.cone)
     try:
         element = setting.driver.represent(setting.root, region, plan)
     except Residues as residues:
-        return _by_residues(setting, plan, _modulus(setting, residues))
+        pieces = halved(by_residues(setting, plan, residues), setting.variable)
+        if len(pieces.elements) > 1:
+            return pieces
+        region = Region(setting.cone)
+        region.require(Linear.variable(setting.variable, -pieces.start))
+        element = admit(pieces.elements[0], region)
     if not has_sum_members(element):
         return Closed(element, setting.least(region))
     if not setting.variable_is_last or any(
@@ -110,14 +106,37 @@ def closed_or_refused(setting: Setting, equation: Equation, outcome: Closed | bo
 def closed_form(setting: Setting) -> Closed:
     """Raises `NoClosedFormError` or `NotFoundError` with the recurrence as the partial answer."""
 
-    def attempt(plan: Plan) -> Closed:
-        found = describe(setting, plan)
-        if isinstance(found, Closed):
-            return found
-        found = _with_right_factor(setting, found)
-        return closed_or_refused(setting, found, solved(setting, found))
+    return setting.search(lambda plan: _closed(setting, describe(setting, plan)))
 
-    return setting.search(attempt)
+
+def _closed(setting: Setting, found: Closed | Equation) -> Closed:
+    if isinstance(found, Closed):
+        return found
+    found = _with_right_factor(setting, found)
+    return closed_or_refused(setting, found, solved(setting, found))
+
+
+def sum_answer(setting: Setting) -> Formula:
+    """A closed form in the variable; failing that, one for each of its residue classes."""
+
+    def attempt(plan: Plan) -> Closed | Pieces:
+        found = _describe(setting, plan)
+        if not isinstance(found, Pieces):
+            return _closed(setting, found)
+        if any(map(has_sum_members, found.elements)):
+            return _closed(setting, _interlaced(setting, found))
+        with suppress(Obstacle):
+            if len(found.elements) > 2 and isinstance(
+                whole := solved(setting, _interlaced(setting, found, _SHORT)), Closed
+            ):
+                return whole
+        return found
+
+    found = setting.search(attempt)
+    if isinstance(found, Closed):
+        return formula_answer(setting, found)
+    start = max(found.start, *(_reread(setting, setting.writer.write(part), part) for part in found.elements))
+    return _formula(setting, piecewise_tree(setting, found.elements), start * len(found.elements))
 
 
 def recurrence(setting: Setting) -> Equation:
@@ -184,7 +203,10 @@ def _conditions(setting: Setting, trees: list[Tree]) -> tuple[Tree, ...]:
 
 def formula_answer(setting: Setting, closed: Closed) -> Formula:
     tree = setting.writer.write(closed.element)
-    proved = max(closed.start, _reread(setting, tree, closed.element))
+    return _formula(setting, tree, max(closed.start, _reread(setting, tree, closed.element)))
+
+
+def _formula(setting: Setting, tree: Tree, proved: int) -> Formula:
     if setting.name is None:
         return Formula(tree, conditions=_conditions(setting, [tree]))
     if not setting.variable_is_last:

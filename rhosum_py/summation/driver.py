@@ -12,14 +12,15 @@ from typing import NamedTuple
 from rhosum_py.algebra.field import INDEX
 from rhosum_py.algebra.linear import Linear, constant_form
 from rhosum_py.algebra.rational import Rational
-from rhosum_py.errors import TooLargeError, UndefinedError
+from rhosum_py.errors import TooLargeError, UndefinedError, UnsupportedError
 from rhosum_py.holonomic.systems import Relation, System, has_sum_members
 from rhosum_py.nested.reading import Reader, Rule
+from rhosum_py.nested.translation import translated
 from rhosum_py.nested.words import HERE, Nested, partial_sums
 from rhosum_py.recurrences.dalembertian import Solver
 from rhosum_py.recurrences.operators import Equation
 from rhosum_py.rings.element import Element, Monomial, Ring, Shape, split
-from rhosum_py.rings.products import Product
+from rhosum_py.rings.products import Product, absorbed
 from rhosum_py.rings.regions import Obstacle, Region, Residues, Wall, floor_quotient
 from rhosum_py.rings.values import admit, value_at
 from rhosum_py.summation.merging import add_merged
@@ -98,7 +99,7 @@ class Driver:
                     return Reader(self.ring, region, {}, self.rules).raised(element, exponent)
                 except ZeroDivisionError as error:
                     raise UndefinedError("a sum in a denominator is 0") from error
-        low, high = self.bounds(node, region)
+        low, high = self.bounds(node, region, plan)
         length = high.minus(low)
         if not region.is_nonnegative(length.plus(1 if length.terms else 0)):
             return self.ring.zero
@@ -114,13 +115,42 @@ class Driver:
     def _reader(self, node: Written, region: Region) -> Reader:
         return Reader(self.ring, region, dict(node.bindings), self.rules)
 
-    def bounds(self, node: Sum, region: Region) -> tuple[Linear, Linear]:
+    def bounds(self, node: Sum, region: Region, plan: Plan | None = None) -> tuple[Linear, Linear]:
         low, high = node.low, node.high
         if isinstance(low, Written):
             low = self._reader(low, region).integer(low.text.tree)
         if isinstance(high, Written):
-            high = self._reader(high, region).floor(high.text.tree)
+            reader, tree = self._reader(high, region), high.text.tree
+            try:
+                high = reader.floor(tree)
+            except Residues:
+                if plan is None or low.terms or not (quotient := reader.floored(tree)):
+                    raise
+                if (natural := self._natural_bound(node, low.constant, *quotient, region, plan)) is None:
+                    raise
+                high = natural
         return low, high
+
+    def _natural_bound(
+        self, node: Sum, low: int, form: Linear, divisor: int, region: Region, plan: Plan
+    ) -> Linear | None:
+        """A linear bound in place of `Floor[form / divisor]`, if the summand vanishes beyond that."""
+        if not region.cone.is_bounded_below(form):
+            return None
+        variable, inner = region.inner(form, self.ring.field.levels)
+        here = Linear.variable(variable)
+        try:
+            summand = self.represent(substitute(node.body, {node.index: here}), inner, plan.for_summand())
+        except (Wall, Residues, Obstacle, UndefinedError, UnsupportedError):
+            return None
+        edge = form.plus(here, -divisor)
+        for (units, _), value in summand.terms.items():
+            if not any(zero.terms == edge.terms and zero <= edge for zero in absorbed(units, value)[2]):
+                return None
+        first, last = inner.window(low, form)
+        region.include(inner.projected(constant_form(first), last))
+        region.include([form.minus(divisor * first), last.scaled(divisor).minus(form)])
+        return last
 
     def _remembered(self, node: Sum, low: Linear, high: Linear, region: Region, plan: Plan) -> Element:
         own = Region(region.cone.up_to(free_variables(node)))
@@ -238,7 +268,7 @@ class Driver:
                 return None
         try:
             total = partial_sums(self.ring, summand.substitute({variable: HERE}), first)
-            return admit(total.substitute({INDEX: last}), region, strict=True)
+            return admit(translated(total.substitute({INDEX: last}), region.cone), region, strict=True)
         except (Obstacle, Wall, ZeroDivisionError):
             if not parameters:
                 raise
@@ -292,7 +322,7 @@ class Driver:
                 return None
             for factor in leading.factored()[1]:
                 own.avoid(factor)
-            solution = admit(solution, own, strict=True)
+            solution = admit(translated(solution, own.cone), own, strict=True)
             own.require(Linear.variable(variable, -solver.start))
             here, lowest = Linear.variable(variable), constant_form(solver.start)
             region.include(own.inequalities() + own.projected(lowest, here) + own.projected(lowest, lowest.plus(order)))

@@ -83,7 +83,7 @@ def add_merged(driver: Driver, node: Plus, region: Region, plan: Plan) -> Elemen
     groups: dict[tuple[Linear, Linear], list[_Term]] = {}
     for *factors, last in _products(node):
         if isinstance(last, Sum) and free_variables(last.body):
-            low, high = driver.bounds(last, region)
+            low, high = driver.bounds(last, region, plan)
             length = high.minus(low)
             if length.terms and region.cone.is_bounded_below(length) and _is_defined(driver, last, region, plan):
                 bare = Sum(last.body, last.index, low, high, ONE, last.label)

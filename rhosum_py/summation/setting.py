@@ -10,9 +10,9 @@ from typing import TypeVar
 from rhosum_py.algebra.field import Field, WorkExhausted
 from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.numbers import Number, to_python
+from rhosum_py.errors import NotFoundError, RhoSumError, UnsupportedError
 from rhosum_py.expressions.evaluate import Evaluator
 from rhosum_py.expressions.functions import PrecisionLossError
-from rhosum_py.errors import NotFoundError, RhoSumError, UnsupportedError
 from rhosum_py.expressions.given import definitions
 from rhosum_py.expressions.printer import write
 from rhosum_py.expressions.problem import Listener, Problem

@@ -16,6 +16,7 @@ from rhosum_py.recurrences.dalembertian import Solver
 from rhosum_py.recurrences.operators import Equation
 from rhosum_py.rings.element import Element
 from rhosum_py.rings.products import Constant
+from rhosum_py.rings.tower import height
 from rhosum_py.summation.answers import Closed, closed_or_refused, formula_answer, solved
 from rhosum_py.summation.equations import read_equation, read_values
 from rhosum_py.summation.setting import Setting
@@ -37,7 +38,7 @@ def _consistent(head: str, equation: Equation, values: dict[int, Element], const
         slope = gap.terms.get((((free[-1], 1),), ())) if free else None
         if slope is None:
             raise UndefinedError(f"the recurrence and the given values contradict each other at {head}[{index}]")
-        assert isinstance(free[-1].tree, Call) and isinstance(position := free[-1].tree.arguments[0], int)
+        position = next(key for key in range(sequence.base, index + 1) if free[-1].tree == call(head, key))
         fixed = gap.filtered(lambda shape, atom=free[-1]: (atom, 1) not in shape[0]) * -(slope**-1)  # type: ignore[misc]
         known = {key: value.mapped(ring.scalar, {free[-1]: fixed}.get) for key, value in values.items()}  # type: ignore[arg-type]
         return _consistent(head, equation, {**known, position: fixed}, constants)
@@ -77,11 +78,36 @@ def solve(problem: Problem, listener: Listener | None) -> Formula:
     return formula_answer(setting, closed_or_refused(setting, equation, solved(setting, equation)))
 
 
+def _without(element: Element, solution: Element, variable: int) -> Element:
+    """The element less the constant multiple of a solution that removes that solution's highest term, if any does."""
+    shape = max(solution.terms, key=lambda shape: height(element.ring, shape[1], variable))
+    ratio = element.terms.get(shape, element.ring.null) / solution.terms[shape]
+    return element if variable in ratio.variables else element - solution * ratio
+
+
+def _with_constants(solver: Solver, constants: list[Element]) -> Element | None:
+    """A particular solution plus the constants times a basis, all with as few terms as elimination gives."""
+    ring, size = solver.ring, max(solver.dimension, 0)
+    if (particular := solver.general([ring.zero] * size)) is None:
+        return None
+    basis: list[Element] = []
+    for position in range(size):
+        unit = [ring.one if other == position else ring.zero for other in range(size)]
+        basis.append((solver.general(unit) or ring.zero) - particular)
+    for position, solution in enumerate(basis):
+        for earlier in basis[:position]:
+            solution = _without(solution, earlier, solver.variable)
+        basis[position] = solution * (1 / next(iter(solution.terms.values())).factored()[0])
+    for solution in reversed(basis):
+        particular = _without(particular, solution, solver.variable)
+    return ring.total([particular, *(part * constant for part, constant in zip(basis, constants, strict=False))])
+
+
 def _general(setting: Setting, equation: Equation, constants: list[Element]) -> Formula:
     if any(atom.system for atom in equation.right_side.atoms()):
         raise UnsupportedError("without initial values, the right side must consist of nested sums and products")
     solver = Solver(equation, setting.cone)
-    solution = solver.general(constants[: max(solver.dimension, 0)])
+    solution = _with_constants(solver, constants)
     if solution is None or (not solution and equation.order):
         kind = NoClosedFormError if solver.complete else NotFoundError
         raise kind(

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from rhosum_py.errors import RhoSumError, UnsupportedError
 from rhosum_py.expressions.problem import Answer, Listener, Problem, Recurrence
-from rhosum_py.summation.answers import closed_form, formula_answer, recurrence, recurrence_answer
+from rhosum_py.summation.answers import recurrence, recurrence_answer, sum_answer
 from rhosum_py.summation.evaluation import evaluated
 from rhosum_py.summation.selfcheck import confirm
 from rhosum_py.summation.setting import Setting, choose_variable
@@ -18,8 +18,7 @@ def _setting(problem: Problem, listener: Listener | None) -> Setting:
 
 
 def _sum(problem: Problem, listener: Listener | None) -> Answer:
-    setting = _setting(problem, listener)
-    return formula_answer(setting, closed_form(setting))
+    return sum_answer(_setting(problem, listener))
 
 
 def _recurrence(problem: Problem, listener: Listener | None) -> Answer:

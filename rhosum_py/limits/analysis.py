@@ -8,18 +8,19 @@ from fractions import Fraction
 from typing import TypeVar
 
 from rhosum_py.algebra import numbers
-from rhosum_py.algebra.symbolic import Scalar
-from rhosum_py.errors import DivergentError, NotFoundError, UndefinedError
+from rhosum_py.algebra.symbolic import Scalar, Symbolic
+from rhosum_py.errors import DivergentError, NotFoundError, UndefinedError, UnsupportedError
 from rhosum_py.expressions.evaluate import evaluate
 from rhosum_py.expressions.printer import excerpt
-from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, fresh_name, plus, power, ranged, replace, times
+from rhosum_py.expressions.tree import Tree, call, free_symbols, fresh_name, plus, power, ranged, replace, times
 from rhosum_py.limits import numerics
+from rhosum_py.limits.assumptions import Assumptions
 from rhosum_py.limits.constants import ONE, ZERO, Constant
 from rhosum_py.limits.expansion import Expander, SumConstant
 from rhosum_py.limits.hypergeometric import classical_sum
 from rhosum_py.limits.polylogs import NotReduced, ratios, value_at_infinity
 from rhosum_py.limits.reading import constant_of, presented
-from rhosum_py.limits.scalars import eventual_sign, scalar_tree
+from rhosum_py.limits.scalars import coefficients, eventual_sign, scalar_tree
 from rhosum_py.limits.series import EXACT, Part, Scale, Series, TooFewTerms
 from rhosum_py.limits.special import EULER_GAMMA
 
@@ -27,25 +28,34 @@ Result = TypeVar("Result")
 _LONGEST_RETRY = 40  # terms beyond those asked for
 
 
+#: As the upper bound of a `Sum`: the constant term in the expansion of its partial sums.
+FINITE_PART = "#FinitePart"
+
+
 class Undetermined(Exception):
-    """The constant of a sum that grows exponentially, which its asymptotic series does not define."""
+    """The constant of a divergent sum is not known. That of an exponentially growing one is not even defined."""
 
 
 class Analysis:
     """Limits for `variable -> Infinity`.
 
-    The results hold under `conditions` on the parameters, and where the forms in `positive` are positive
-    and those in `nonzero` are not zero. `simplify` should bring a function of the integer variables to 0
-    if it is 0.
+    The results hold under the `assumptions`, where the forms in `positive` are positive and where those in
+    `nonzero` are not zero. With `simplify`, the constant of a sum that holds integer variables is left as
+    a `Sum` up to `FINITE_PART`; that function must work such sums out, and bring a zero to 0.
     """
 
     def __init__(
-        self, variable: str, integers: Collection[str] = (), simplify: Callable[[Tree], Tree] | None = None
+        self,
+        variable: str,
+        integers: Collection[str] = (),
+        simplify: Callable[[Tree], Tree] | None = None,
+        assumptions: Assumptions | None = None,
     ) -> None:
         self.variable, self.integers, self._simplify = variable, frozenset(integers) - {variable}, simplify
-        self.conditions: list[Tree] = []
+        self.assumptions = Assumptions(assumptions)
         self.positive: set[Scalar] = set()
         self.nonzero: set[Scalar] = set()
+        self.subtracted = False  # whether a constant was written as a sum of terms less their growth
         self._resolved: dict[SumConstant, Constant] = {}
 
     def converges(self, term: Tree) -> bool:
@@ -64,7 +74,14 @@ class Analysis:
         """The constant term of the series, which is the limit if there is one."""
 
         def constant_term(expander: Expander) -> Constant:
-            part = expander.expand(tree).parts.get(Scale(), Part({}, EXACT))
+            parts = expander.expand(tree).parts
+            for scale, other in parts.items():
+                # n^(j - m) has a constant term if the integer variable m is j.
+                names = set(scale.offset.names) if isinstance(scale.offset, Symbolic) else None
+                collides = names and names <= self.integers and scale._replace(offset=Fraction(0)) == Scale()
+                if collides and not self._decays(scale.offset + int(other.top)):
+                    raise Undetermined
+            part = parts.get(Scale(), Part({}, EXACT))
             if part.error >= 0:
                 raise TooFewTerms
             return self._resolve(part.terms.get((0, 0), ZERO))
@@ -80,11 +97,9 @@ class Analysis:
                 if part.error >= -order:
                     raise TooFewTerms(int(part.error) + order + 1)
                 try:
-                    terms = {key: self._resolve(c) for key, c in part.terms.items() if key[0] >= -order}
+                    parts |= Series({scale: part}).through(order).map(self._resolve).parts
                 except Undetermined:
                     hidden.append(scale)
-                else:
-                    parts[scale] = Part({key: c for key, c in terms.items() if c}, -order - 1)
             for scale in hidden:
                 if not any(
                     self._growth(Scale(other.d - scale.d, other.base * scale.base**-1)) > 0
@@ -111,10 +126,6 @@ class Analysis:
             return result
         raise NotFoundError(f"the first {length} terms in the expansion of {excerpt(tree)} decide nothing")
 
-    def _assume(self, condition: Tree) -> None:
-        if condition not in self.conditions:
-            self.conditions.append(condition)
-
     def _growth(self, scale: Scale) -> int:
         """The sign of the exponential growth. A symbolic base is assumed to lie inside the unit circle."""
         if scale.d:
@@ -123,8 +134,7 @@ class Analysis:
         if isinstance(base, int | Fraction):
             return (base * base > 1) - (base * base < 1)
         if free_symbols(base):
-            self._assume(call("Less", call("Abs", (scale.base * -1).tree() if _is_negated(base) else base), 1))
-            return -1
+            return -1 if self.assumptions.assume_small(scale.base) else 1
         if scale.base**24 == ONE:
             return 0
         if sign := numbers.sign(numbers.magnitude(_number(base, {})) - 1):
@@ -133,14 +143,23 @@ class Analysis:
 
     def _decays(self, exponent: Scalar) -> bool:
         """Whether n^exponent tends to zero; if that depends on parameters, it is assumed."""
-        tree = scalar_tree(exponent)
         if (sign := eventual_sign(exponent, self.integers)) is not None:
             if sign < 0:
                 self.positive.add(-exponent)
             return sign < 0
-        if not free_symbols(tree):
-            return bool(numbers.ball(_number(tree, {})).real < 0)
-        self._assume(call("Less", call("Re", tree), 0))
+        for name in sorted(self.integers):  # it must hold for all their values, so 0 is the worst one
+            parts = coefficients(exponent, name) or []
+            if not 0 < len(parts) < 3 or not all(isinstance(slope, Fraction) for slope in parts[1:]):
+                raise UnsupportedError(f"the sign of the exponent {excerpt(scalar_tree(exponent))} is not known")
+            if len(parts) == 2 and eventual_sign(parts[1], ()) == 1:
+                return False
+            exponent = parts[0]
+        if not free_symbols(tree := scalar_tree(exponent)):
+            if (sign := numbers.sign(_number(call("Re", tree), {}))) is None:
+                raise NotFoundError(f"it is not known whether the real part of {excerpt(tree)} is zero")
+            return sign < 0
+        assert isinstance(exponent, Symbolic)
+        self.assumptions.assume_negative(exponent)
         return True
 
     def _leading(self, part: Part) -> bool:
@@ -148,7 +167,7 @@ class Analysis:
 
     def _unbounded(self, series: Series) -> Iterator[tuple[Scale, int, int, Constant]]:
         """The terms that do not tend to zero, those that grow exponentially first."""
-        rates = {scale: self._growth(scale) for scale in series.parts}
+        rates = {scale: self._growth(scale) for scale, part in series.parts.items() if not self._cancels(scale, part)}
         for scale in sorted((scale for scale in rates if rates[scale] >= 0), key=lambda scale: -rates[scale]):
             part, is_number = series.parts[scale], isinstance(scale.offset, Fraction)
             for j, m in sorted(part.terms, reverse=True):
@@ -161,6 +180,15 @@ class Analysis:
             else:
                 if part.error != EXACT and (rates[scale] or not self._decays(scale.offset + int(part.error))):
                     raise TooFewTerms
+
+    def _cancels(self, scale: Scale, part: Part) -> bool:
+        """Whether a part with a symbolic base is exactly zero, and so asks for no assumption."""
+        if part.error != EXACT or not free_symbols(scale.base.tree()):
+            return False
+        try:
+            return not any(self._resolve(c) for c in part.terms.values())
+        except Undetermined:
+            return False
 
     def _is_zero(self, value: Constant) -> bool:
         """Unreduced constants may hide a zero, so a value counts as non-zero only if it is so at a point."""
@@ -214,6 +242,9 @@ class Analysis:
     def _convergent_form(self, constant: SumConstant) -> Constant:
         """If F - G tends to the constant, it is F(s) - G(s) plus the sum of the differences from s + 1 on."""
         n, term, low = self.variable, constant.term, constant.low
+        index = fresh_name("k", (free_symbols(term) - {n}) | free_symbols(low) | self.integers)
+        if self._simplify and not self.integers.isdisjoint(free_symbols(term) | free_symbols(low)):
+            return Constant.atom(ranged("Sum", replace(term, {n: index}), index, low, FINITE_PART))
         growth: list[Tree] = []
         while found := self._with_enough_terms(
             lambda e: next(self._unbounded(self._remainder(e, term, growth)), None), term
@@ -221,10 +252,10 @@ class Analysis:
             scale, j, m, c = found
             if self._growth(scale):
                 raise Undetermined
-            growth.append(times(c.tree(), _scale_tree(scale, n), _powers(n, scale.offset + j, call("S", 1, n), m)))
-        index = fresh_name("k", (free_symbols(term) - {n}) | free_symbols(low) | self.integers)
+            growth.append(times(c.tree(), scale_tree(scale, n), _powers(n, scale.offset + j, call("S", 1, n), m)))
         if not growth:
             return Constant.atom(ranged("Sum", replace(term, {n: index}), index, low, "Infinity"))
+        self.subtracted = True
         count = max(2 - low, 1) if isinstance(low, int) else 2  # the terms up to s
         total = plus(*growth)
         head = [replace(term, {n: plus(i, low)}) for i in range(count)]
@@ -241,17 +272,11 @@ class Analysis:
         return series
 
 
-def _is_negated(tree: Tree) -> bool:
-    return (
-        isinstance(tree, Call) and tree.head == "Times" and isinstance(c := tree.arguments[0], int | Fraction) and c < 0
-    )
-
-
 def _number(tree: Tree, point: dict[str, int | Fraction]) -> numbers.Number:
     return numbers.from_python(evaluate(tree, point, limit=numerics.limit(60)))
 
 
-def _scale_tree(scale: Scale, n: str) -> Tree:
+def scale_tree(scale: Scale, n: str) -> Tree:
     """Without its offset."""
     factors = [power(scale.base.tree(), n)] * (scale.base != ONE)
     return times(*factors, *[power(n, times(scale.d, n)), power("E", times(-scale.d, n))] * bool(scale.d))
@@ -278,7 +303,7 @@ def series_tree(series: Series, variable: str) -> Tree:
     for scale, part in sorted(series.parts.items(), key=lambda item: item[0] != Scale()):
         keys = sorted(part.terms, reverse=True)
         if rows := [times(presented(part.terms[j, m]), _powers(variable, scale.offset + j, log, m)) for j, m in keys]:
-            summands.append(times(_scale_tree(scale, variable), plus(*rows)))
+            summands.append(times(scale_tree(scale, variable), plus(*rows)))
     return plus(*summands)
 
 

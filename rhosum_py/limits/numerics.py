@@ -26,25 +26,29 @@ from rhosum_py.limits.scalars import scalar_tree
 from rhosum_py.limits.series import Scale, Series, TooFewTerms
 
 MINUS_INFINITY = times(-1, "Infinity")
-_INDEX, _BALL = "#k", "#one"
+_INDEX, BALL = "#k", "#one"
 _DOUBLINGS = 9
 _MOST_SHAPES = 200
 _MOST_LOGS = 5
 
 
-def limit(bits: int) -> Limit:
-    """The evaluator's hook for infinite sums and products, with about this many correct bits."""
+def limit(bits: int | None = None) -> Limit:
+    """The evaluator's hook for infinite sums and products, with this many good bits or a quarter of its own."""
 
     def hook(tree: Call, point: Point, evaluator: Evaluator) -> Number:
-        values = {name: numbers.to_python(value) for name, value in (evaluator.parameters | point).items()}
-        exact = {name: value for name, value in values.items() if isinstance(value, int | Fraction)}
-        closed = replace(tree, exact)
-        if free_symbols(closed):
-            raise UnsupportedError(f"{excerpt(tree)} needs rational values for its symbols", place=tree.place)
-        assert isinstance(closed, Call)
-        return _value(closed, bits)
+        return _value(at_point(tree, point, evaluator), bits or numbers.working_precision() // 4)
 
     return hook
+
+
+def at_point(tree: Call, point: Point, evaluator: Evaluator) -> Call:
+    """The tree with numbers for all its symbols."""
+    values = {name: numbers.to_python(value) for name, value in (evaluator.parameters | point).items()}
+    closed = replace(tree, {name: value for name, value in values.items() if isinstance(value, int | Fraction)})
+    if free_symbols(closed):
+        raise UnsupportedError(f"{excerpt(tree)} needs rational values for its symbols", place=tree.place)
+    assert isinstance(closed, Call)
+    return closed
 
 
 def _value(tree: Call, bits: int) -> Number:
@@ -73,21 +77,22 @@ def _value(tree: Call, bits: int) -> Number:
     return _extrapolated(ranged(tree.head, term, _INDEX, 1, _INDEX), bits, tree)
 
 
-def _in_balls(tree: Tree) -> Tree:
-    """The same tree with sums that add balls, since long sums of fractions are slow."""
-    if isinstance(tree, Call) and tree.head == "S" and tree.arguments[-1] == _INDEX:
-        tree = s_sum_as_sums(tree, _INDEX)
-    if not isinstance(tree, Call) or tree.head in ("Floor", "Ceiling"):
+def in_balls(tree: Tree, index: str = _INDEX) -> Tree:
+    """The same tree with sums that add balls, if `BALL` is the ball 1; long sums of fractions are slow."""
+    if isinstance(tree, Call) and tree.head == "S" and tree.arguments[-1] == index:
+        tree = s_sum_as_sums(tree, index)
+    if not isinstance(tree, Call):
         return tree
     if (parts := range_of(tree)) and tree.head == "Sum":
-        return tree if parts[3] == "Infinity" else ranged("Sum", times(_BALL, _in_balls(parts[0])), *parts[1:])
+        body = times(BALL, in_balls(parts[0], parts[1]))
+        return tree if parts[3] == "Infinity" or parts[2] == MINUS_INFINITY else ranged("Sum", body, *parts[1:])
     if tree.head in ("Plus", "Times") or (tree.head == "Power" and isinstance(tree.arguments[1], int)):
-        return Call(tree.head, tuple(map(_in_balls, tree.arguments)), tree.place)
+        return Call(tree.head, tuple(in_balls(part, index) for part in tree.arguments), tree.place)
     return tree
 
 
 def _evaluator(bits: int) -> Evaluator:
-    return Evaluator({_BALL: numbers.ball(1)}, limit=limit(bits))
+    return Evaluator({BALL: numbers.ball(1)}, limit=limit(bits))
 
 
 def _size(value: Number) -> float:
@@ -162,7 +167,7 @@ class _Match:
         self.known: dict[Hashable, Number] = {}
         self.unbounded: list[Ball] = []
         for constant in constants:
-            partial = _in_balls(ranged("Sum", constant.term, _INDEX, constant.low, "#n"))
+            partial = in_balls(ranged("Sum", constant.term, _INDEX, constant.low, "#n"))
             self.value = evaluator.function(partial, "#n")(cut)
             if not no_tail:
                 self.value -= self._series(constant.growth, constant is constants[-1])
@@ -209,7 +214,7 @@ def _extrapolated(partial: Call, bits: int, tree: Call) -> Ball:
     """Tries a geometric decay, then tails in powers of 1/N or of its root, with more and more logarithms."""
     powers = bits // 6 + 3
     with numbers.precision(4 * bits + 30 * min(_MOST_SHAPES, powers * _MOST_LOGS)):
-        at: Callable[[int], Number] = cache(_evaluator(3 * bits).function(_in_balls(partial), _INDEX))
+        at: Callable[[int], Number] = cache(_evaluator(3 * bits).function(in_balls(partial), _INDEX))
         cut = 24
         while _size(at(4 * cut) - at(2 * cut)) * 2**12 <= _size(at(2 * cut) - at(cut)) and cut < 2**14:
             if (result := _settled(at(2 * cut), at(4 * cut), bits)) is not None:
@@ -228,7 +233,7 @@ def _extrapolated(partial: Call, bits: int, tree: Call) -> Ball:
 
 def _richardson(at: Callable[[int], Number], first: Fraction, powers: int, logs: int) -> Number:
     shapes = [(first + p, m) for p in range(powers) for m in range(logs + 1)]
-    cuts = [48 + 4 * (powers + i) for i in range(len(shapes) + 1)]
+    cuts = [48 + 12 * i for i in range(len(shapes) + 1)]
     total: Number = 0
     for weight, cut in zip(extrapolation_weights(cuts, shapes), cuts, strict=True):
         total += weight * at(cut)

@@ -72,6 +72,10 @@ def _function(tree: Call) -> Constant | None:
             return constant_of(times(*(plus(i, x) for i in range(count))))
         case Call("Binomial", (x, int(count))) if 0 <= count < _LONGEST_PRODUCT:
             return constant_of(times(*(times(Fraction(1, i + 1), plus(-i, x)) for i in range(count))))
+        case Call("S", (int(order), x)) if order > 0 and x != "Infinity" and _is_near(bound := scalar_of(x)):
+            if isinstance(bound, Fraction) and bound.denominator == 1 and bound < 0:
+                return ZERO
+            return special.hurwitz(order, Fraction(1)) - special.hurwitz(order, bound + 1)
         case Call("S", (_, *_, int(bound))) if bound < _LONGEST_SUM and not free_symbols(tree):
             term = s_sum_term(tree, "k")
             return Constant.total(constant_of(replace(term, {"k": k})) for k in range(1, bound + 1))

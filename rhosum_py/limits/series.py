@@ -84,6 +84,15 @@ class Series:
     def __mul__(self, other: Series) -> Series:
         return Series.total(_product(*a, *b) for a in self.parts.items() for b in other.parts.items())
 
+    def through(self, order: int) -> Series:
+        """Without the terms beyond 1/n^order in each scale."""
+        parts = {}
+        for scale, part in self.parts.items():
+            terms = {key: c for key, c in part.terms.items() if key[0] >= -order}
+            exact = part.error == EXACT and len(terms) == len(part.terms)
+            parts[scale] = Part(terms, EXACT if exact else max(part.error, -order - 1))
+        return Series(parts)
+
     def map(self, change: Callable[[Constant], Constant]) -> Series:
         """A linear map applied to every coefficient."""
         return Series(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from math import factorial
 
 from rhosum_py.algebra.field import INDEX
@@ -87,14 +88,16 @@ def _harmonic(reader: Reader, order: int, bound: Tree) -> Element:
         part for part in (Rational.variable(ring.field, INDEX) + rest).factored()[1] if INDEX in part.variables
     )
     step = factor.position(INDEX)[1]
-    start = constant(ring, call("S", order, Writer(ring, {}).rational(rest - step)))
+    if (offset := (rest - step).as_fraction()) is not None:  # through PolyGamma, whose values have a normal form
+        values = [reader.read(call("PolyGamma", order - 1, argument)) for argument in (1, offset + 1)]
+        start = (values[0] - values[1]) * Fraction((-1) ** order, factorial(order - 1))
+    else:
+        start = constant(ring, call("S", order, Writer(ring, {}).rational(rest - step)))
     return start + _shifted_harmonic(reader, order, form.plus(step), rest - step)
 
 
 def read_s_sum(reader: Reader, tree: Call, exponent: int) -> Element:
     *indices, bound = tree.arguments or (1,)
-    if bound == "Infinity":
-        return reader.raised(constant(reader.ring, Call("S", tree.arguments)), exponent)
     if len(indices) == 1 and isinstance(indices[0], int) and 0 < indices[0] <= 100:
         return reader.raised(_harmonic(reader, indices[0], bound), exponent)
     return reader.raised(_sum_up_to(reader, _letters(reader, tree), reader.integer(bound)), exponent)
@@ -108,7 +111,7 @@ def read_polygamma(reader: Reader, tree: Call, exponent: int) -> Element:
     form, rest = reader.affine(tree.arguments[1])
     if not rest and not reader.region.is_nonnegative(form.minus(1)):
         raise ZeroDivisionError
-    limit = constant(reader.ring, call("Zeta", order + 1) if order else "EulerGamma")
+    limit = reader.read(call("Zeta", order + 1) if order else "EulerGamma")
     value = (_harmonic(reader, order + 1, plus(tree.arguments[1], -1)) - limit) * ((-1) ** order * factorial(order))
     return reader.raised(value, exponent)
 

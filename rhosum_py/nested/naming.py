@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from math import gcd
+from math import factorial, gcd
 from typing import NamedTuple
 
 from rhosum_py.algebra.field import INDEX
 from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.rational import Rational
-from rhosum_py.expressions.tree import Tree, call, power, ranged, times
+from rhosum_py.algebra.symbolic import bernoulli
+from rhosum_py.expressions.tree import Tree, call, number, power, ranged, times
 from rhosum_py.nested.polynomials import Names, compact_tree, linear_tree, rational_tree
 from rhosum_py.rings.element import Monomial, Ring
 from rhosum_py.rings.products import Constant, Exponential, GammaConstant, Product
@@ -53,6 +54,7 @@ class _Namer:
         self.factorials: Counter[Linear] = Counter()
         self.rising: Counter[tuple[Rational, Linear]] = Counter()  # (c, L) is Pochhammer[c + 1, L]
         self.families: list[_Family] = []
+        self.scale = Fraction(1)  # the trees are this many times the atoms
 
     def value(self, value: int | Fraction | Linear) -> Rational:
         return Rational.of(self.field, value)
@@ -69,13 +71,21 @@ class _Namer:
             if isinstance(atom, Constant):
                 self.trees.append(power(atom.tree, exponent))
             elif isinstance(atom, GammaConstant) and atom.argument.as_fraction() == Fraction(1, 2):
-                self.trees.append(power("Pi", exponent // 2 if exponent % 2 == 0 else Fraction(exponent, 2)))
+                self.take_pi(Fraction(exponent, 2), atom.ring.writes_zeta)
             elif isinstance(atom, GammaConstant):
                 self.trees.append(power(call("Gamma", self.tree(atom.argument)), exponent))
             elif isinstance(atom, Exponential):
                 self.add_power(atom.base, Linear.variable(atom.variable), exponent)
             elif isinstance(atom, Product):
                 self.take_product(atom, exponent)
+
+    def take_pi(self, exponent: Fraction, as_zeta: bool) -> None:
+        if as_zeta and exponent > 0 and exponent % 2 == 0:
+            weight = int(exponent)
+            self.trees.append(call("Zeta", weight))
+            self.scale = abs(bernoulli(weight)) * Fraction(2**weight, 2 * factorial(weight))
+        else:
+            self.trees.append(power("Pi", number(exponent)))
 
     def take_product(self, atom: Product, exponent: int) -> None:
         if atom.is_factorial:
@@ -178,4 +188,4 @@ def name_units(
         _, _, best = min((_cost(values, option), rank, shift) for rank, (shift, option) in enumerate(options.items()))
         divisor = options[best]
         trees.append(power(family.tree(best), family.exponent))
-    return times(*namer.powers(), *trees, *namer.trees), divisor
+    return times(*namer.powers(), *trees, *namer.trees), divisor * namer.scale

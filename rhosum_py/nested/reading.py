@@ -17,7 +17,7 @@ from rhosum_py.expressions.tree import CONSTANTS, Call, Tree, call, free_symbols
 from rhosum_py.nested.polynomials import compact_tree
 from rhosum_py.nested.writing import Writer
 from rhosum_py.rings.element import Element, Ring
-from rhosum_py.rings.products import MOST_FACTORS, constant, exponential
+from rhosum_py.rings.products import MOST_FACTORS, constant, exponential, gamma
 from rhosum_py.rings.regions import Region, Residues, UnknownZeros, floor_quotient
 from rhosum_py.rings.values import admit, admit_inverse
 
@@ -63,9 +63,14 @@ class Reader:
             return ring.scalar(self.bindings[tree])
         if tree == "Infinity":
             raise UnsupportedError("Infinity can only be the upper bound of a sum")
+        if tree == "Pi":
+            return self._root_of_pi() ** 2
         if tree in CONSTANTS:
             return constant(ring, tree)
         return ring.scalar(Rational.variable(ring.field, ring.field.parameters[tree]))
+
+    def _root_of_pi(self) -> Element:
+        return gamma(self.ring, Linear(), self.ring.unit * Fraction(1, 2))
 
     def _call(self, tree: Call, exponent: int) -> Element:
         if tree.head == "Plus":
@@ -179,6 +184,8 @@ class Reader:
         ring, power = self.ring, self.read(power_tree).as_rational()
         if power is not None and (whole := power.as_integer()) is not None:
             return self.read(base_tree, whole * exponent)
+        if base_tree == "Pi" and power is not None and (halves := (power * 2).as_integer()) is not None:
+            return self.raised(self._root_of_pi(), halves * exponent)
         base = self.read(base_tree).as_rational()
         if base is None or power is None:
             return self.raised(self.opaque(tree), exponent)

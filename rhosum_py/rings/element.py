@@ -33,6 +33,7 @@ class Ring:
         self.field = field
         self.memory: dict[Hashable, Any] = {}
         self.atom_count = 0
+        self.writes_zeta = False  # whether an even power of Pi is written as a zeta value
         self.zero = Element(self, {})
         self.null, self.unit = Rational.of(field, 0), Rational.of(field, 1)
         self.one = Element(self, {((), ()): self.unit})

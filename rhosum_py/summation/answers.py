@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.univariate import integer_roots
-from rhosum_py.errors import InternalError, NoClosedFormError, NotFoundError, UndefinedError
+from rhosum_py.errors import DivergentError, InternalError, NoClosedFormError, NotFoundError, UndefinedError
 from rhosum_py.expressions.problem import Formula, Recurrence
 from rhosum_py.expressions.tree import Tree
 from rhosum_py.holonomic.closure import HIGHEST_ORDER, annihilate, interlace
@@ -181,7 +181,7 @@ def _first_defined(setting: Setting, proved: int) -> int:
     for index in range(proved - 1, (asked or 0) - 1, -1):
         try:
             setting.value(index)
-        except UndefinedError:
+        except (UndefinedError, DivergentError):
             if asked is None:
                 return index + 1
             raise

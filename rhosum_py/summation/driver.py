@@ -35,6 +35,7 @@ from rhosum_py.summation.nodes import (
     Written,
     free_variables,
     from_element,
+    is_infinite,
     nesting,
     substitute,
     sum_over,
@@ -99,6 +100,10 @@ class Driver:
                     return Reader(self.ring, region, {}, self.rules).raised(element, exponent)
                 except ZeroDivisionError as error:
                     raise UndefinedError("a sum in a denominator is 0") from error
+        if is_infinite(node):
+            from rhosum_py.summation import infinite
+
+            return infinite.represent(self, node, region, plan)
         low, high = self.bounds(node, region, plan)
         length = high.minus(low)
         if not region.is_nonnegative(length.plus(1 if length.terms else 0)):
@@ -153,18 +158,23 @@ class Driver:
         return last
 
     def _remembered(self, node: Sum, low: Linear, high: Linear, region: Region, plan: Plan) -> Element:
-        own = Region(region.cone.up_to(free_variables(node)))
         if not high.minus(low).terms:
+            own = Region(region.cone.up_to(free_variables(node)))
             element = self._term_by_term(node, low, high.minus(low).constant + 1, own, plan)
             region.include(own.inequalities())
             return element
+        return self.cached(node, region, plan, lambda own: self._split_range(node, low, high, own, plan))
+
+    def cached(self, node: Sum, region: Region, plan: Plan, work: Callable[[Region], Element]) -> Element:
+        """The element that `work` finds for a sum, on a region in the sum's own variables."""
+        own = Region(region.cone.up_to(free_variables(node)))
         key = node, own.cone, plan
         if key not in self._known:
             if key in self._active or len(self._active) > _DEEPEST_RECURSION:
                 raise Obstacle("a sum leads back to itself")
             self._active.add(key)
             try:
-                self._known[key] = self._split_range(node, low, high, own, plan), own.inequalities()
+                self._known[key] = work(own), own.inequalities()
             finally:
                 self._active.remove(key)
         element, inequalities = self._known[key]
@@ -248,7 +258,7 @@ class Driver:
             trial = Region(region.cone)
             middle = self.ring.total([self.represent(part, trial, plan) for part in parts])
         if middle is None:
-            return self._definite(node, summation, region, plan)
+            return self.definite(node, summation, region, plan)
         region.include(
             [*trial.inequalities(), *summation.inner.projected(constant_form(first), last), last.minus(first - 1)]
         )
@@ -274,9 +284,11 @@ class Driver:
                 raise
             return None
 
-    def _definite(self, node: Sum, summation: Summation, region: Region, plan: Plan) -> Element:
+    def definite(
+        self, node: Sum, summation: Summation, region: Region, plan: Plan, kind: type[Relations] = Relations
+    ) -> Element:
         variables = sorted(free_variables(node))
-        relations = Relations(self, summation, variables, region, plan)
+        relations = kind(self, summation, variables, region, plan)
         tactic = "rpt4" if plan.tactic == "auto" else plan.tactic
         search = relations.search(tactic)
         pure = next(search)

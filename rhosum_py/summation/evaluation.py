@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace as with_fields
 from fractions import Fraction
 
 from rhosum_py.algebra import numbers
 from rhosum_py.errors import NotFoundError, UnsupportedError
 from rhosum_py.expressions.dialects import normalise
-from rhosum_py.expressions.evaluate import evaluate
+from rhosum_py.expressions.evaluate import Limit, evaluate
 from rhosum_py.expressions.printer import write
 from rhosum_py.expressions.problem import Formula, Listener, Problem
 from rhosum_py.expressions.tree import Tree, call, free_symbols, plus, replace, times
@@ -17,11 +18,11 @@ from rhosum_py.summation.driver import Plan
 from rhosum_py.summation.setting import Setting, bound_symbols
 
 
-def _decimal(tree: Tree, given: tuple[Tree, ...], digits: int) -> Tree:
+def _decimal(tree: Tree, given: tuple[Tree, ...], digits: int, limit: Callable[[int], Limit | None]) -> Tree:
     if symbols := free_symbols(tree):
         raise UnsupportedError(f"a decimal value needs a value for {write(min(symbols))}: give one with --at")
     for bits in (4 * digits + 64 << doubling for doubling in range(6)):
-        value = evaluate(tree, given=given, bits=bits)
+        value = evaluate(tree, given=given, bits=bits, limit=limit(bits * 7 // 8))
         if isinstance(value, int | Fraction) and not value:
             return 0
         with numbers.precision(bits):
@@ -32,14 +33,15 @@ def _decimal(tree: Tree, given: tuple[Tree, ...], digits: int) -> Tree:
     raise NotFoundError("the value cannot be told from 0")
 
 
-def evaluated(problem: Problem, listener: Listener | None) -> Formula:
+def evaluated(problem: Problem, listener: Listener | None, limit: Callable[[int], Limit | None]) -> Formula:
+    """`limit` gives the hook for infinite sums that is good to so many bits."""
     values = dict(problem.at)
     tree = replace(problem.expression, values)
     given = tuple(
         replace(equation, {k: v for k, v in values.items() if k != problem.variable}) for equation in problem.given
     )
     if problem.digits:
-        return Formula(_decimal(tree, given, problem.digits))
+        return Formula(_decimal(tree, given, problem.digits, limit))
     if symbols := bound_symbols(tree, s_sums=False):
         raise UnsupportedError(f"{write(min(symbols))} is in a bound and needs a value: give one with --at")
     setting = Setting(with_fields(problem, given=given, integers=()), normalise(tree), None, listener)

@@ -22,6 +22,7 @@ from rhosum_py.summation.nodes import (
     Times,
     forms,
     free_variables,
+    is_infinite,
     nesting,
     substitute,
     substitute_sum,
@@ -82,7 +83,7 @@ def add_merged(driver: Driver, node: Plus, region: Region, plan: Plan) -> Elemen
     separate: list[Node] = []
     groups: dict[tuple[Linear, Linear], list[_Term]] = {}
     for *factors, last in _products(node):
-        if isinstance(last, Sum) and free_variables(last.body):
+        if isinstance(last, Sum) and free_variables(last.body) and not is_infinite(last):
             low, high = driver.bounds(last, region, plan)
             length = high.minus(low)
             if length.terms and region.cone.is_bounded_below(length) and _is_defined(driver, last, region, plan):

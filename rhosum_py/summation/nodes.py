@@ -76,6 +76,18 @@ Node: TypeAlias = Written | Formal | Plus | Times | Power | Sum
 ONE = Times(())
 
 
+def unbounded(end: Linear | Written) -> str | None:
+    """The name of an infinite bound: "Infinity", "-Infinity", or "#FinitePart" for a sum that may diverge."""
+    tree = end.text.tree if isinstance(end, Written) else None
+    if tree == times(-1, "Infinity"):
+        return "-Infinity"
+    return tree if isinstance(tree, str) and tree in ("Infinity", "#FinitePart") else None
+
+
+def is_infinite(node: Sum) -> bool:
+    return bool(unbounded(node.low) or unbounded(node.high))
+
+
 def substitute(node: Node, images: Mapping[int, Linear]) -> Node:
     match node:
         case Written():

@@ -23,12 +23,13 @@ from rhosum_py.nested.polynomials import linear_tree
 from rhosum_py.nested.writing import Writer
 from rhosum_py.rings.element import Element, Ring
 from rhosum_py.rings.regions import Cone, Obstacle, Region, Wall
+from rhosum_py.summation import constants
 from rhosum_py.summation.driver import Driver, Plan
 from rhosum_py.summation.equations import with_sequences
 from rhosum_py.summation.nodes import Node, from_tree, substitute, sum_depth
 
 Result = TypeVar("Result")
-RULES = {**gammas.RULES, **harmonic.RULES, **sequences.RULES}
+RULES = {**gammas.RULES, **harmonic.RULES, **sequences.RULES, **constants.RULES}
 _SPARE_LEVELS = 5
 _FIRST_BUDGET = 30_000_000  # in the field's units of work
 _ALL = Plan().solve
@@ -99,6 +100,7 @@ class Setting:
         own = {definition.variable for definition in definitions(problem.given).values()} - free_symbols(tree)
         depth = max(map(sum_depth, (tree, *problem.given)))
         self.ring = Ring(Field(len(order) + depth + _SPARE_LEVELS, sorted(symbols - set(order) - own)))
+        self.ring.writes_zeta = constants.wants_zeta(tree)
         self.rules = with_sequences(self.ring, RULES, problem.given)
         self._arrange(order, Cone((None,) * len(order)))
         self._numbers: Callable[[int], Number] | None = None
@@ -152,7 +154,7 @@ class Setting:
                 above = Linear(tuple(term for term in form.terms if term[1] > 0))
                 sides = (linear_tree(side, self.writer.names) for side in (above, above.minus(form)))
                 found.append(call("GreaterEqual", *sides))
-        return found
+        return found + constants.convergence_conditions(self.ring)
 
     def _plans(self) -> list[Plan]:
         tactic, method = self.problem.tactic, self.problem.method

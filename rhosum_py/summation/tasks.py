@@ -5,8 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from rhosum_py.errors import RhoSumError, UnsupportedError
+from rhosum_py.expressions.evaluate import Limit
 from rhosum_py.expressions.problem import Answer, Listener, Problem, Recurrence
 from rhosum_py.summation.answers import recurrence, recurrence_answer, sum_answer
+from rhosum_py.summation.comparison import compare
+from rhosum_py.summation.constants import has_infinity
 from rhosum_py.summation.evaluation import evaluated
 from rhosum_py.summation.selfcheck import confirm
 from rhosum_py.summation.setting import Setting, choose_variable
@@ -36,17 +39,32 @@ _CHECKED: dict[str, Callable[[Problem, Listener | None], Answer]] = {
 }
 
 
+def _limit(problem: Problem, bits: int | None = None) -> Limit | None:
+    """The evaluator's hook for infinite sums, if the problem has any."""
+    if not has_infinity(problem.expression, problem.other or 0, *problem.given):
+        return None
+    from rhosum_py.summation.numerical import limit
+
+    return limit(answer, bits)
+
+
 def answer(problem: Problem, listener: Listener | None = None) -> Answer:
     """Every answer, and every partial answer of a failure, has passed the self-check."""
     if problem.task == "eval" and not problem.expand:
-        return evaluated(problem, listener)
+        return evaluated(problem, listener, lambda bits: _limit(problem, bits))
+    if problem.task == "asymptotics" and not problem.expand:
+        from rhosum_py.summation.asymptotic import asymptotics
+
+        return asymptotics(problem, lambda closing: answer(closing, listener))
+    if problem.task == "check" and not problem.expand:
+        return compare(problem, listener)
     if problem.task not in _CHECKED or problem.expand:
         raise UnsupportedError(f"{'an expansion' if problem.expand else problem.task} is not supported")
     try:
         found = _CHECKED[problem.task](problem, listener)
     except RhoSumError as error:
         if isinstance(error.partial, Recurrence):
-            confirm(problem, error.partial)
+            confirm(problem, error.partial, _limit(problem))
         raise
-    confirm(problem, found)
+    confirm(problem, found, _limit(problem))
     return found

@@ -91,7 +91,7 @@ def test_exactly_the_terms_through_the_order(text, order, known):
 def test_convergence(term, converges, conditions):
     analysis = Analysis("n", ["m"])
     assert analysis.converges(read(term)) == converges
-    assert not converges or [write(condition) for condition in analysis.conditions] == conditions
+    assert not converges or [write(condition) for condition in analysis.assumptions.conditions()] == conditions
 
 
 def test_a_hidden_zero_is_not_called_divergent():

@@ -1,0 +1,50 @@
+"""Numerical values of infinite multiple sums, for the self-check and for `eval --digits`.
+
+A sum whose terms are definite sums is taken level by level: the terms get a closed form, which has passed
+a self-check of its own, and that is added up numerically.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache
+
+from rhosum_py.algebra.numbers import Number
+from rhosum_py.errors import NoClosedFormError, NotFoundError, UnsupportedError
+from rhosum_py.expressions.dialects import normalise
+from rhosum_py.expressions.evaluate import Evaluator, Limit, Point
+from rhosum_py.expressions.problem import Answer, Formula, Problem
+from rhosum_py.expressions.tree import Call, Tree, free_symbols, plus, range_of, ranged, replace, subtrees
+from rhosum_py.limits import numerics
+
+
+def has_definite_sum(tree: Tree) -> bool:
+    """Whether a sum depends on a symbol other than through a finite upper bound."""
+    for part in subtrees(tree):
+        if (parts := range_of(part)) and (free_symbols(parts[0]) - {parts[1]}) | free_symbols(parts[2]):
+            return True
+    return False
+
+
+def limit(solve: Callable[[Problem], Answer], bits: int | None = None) -> Limit:
+    """The evaluator's hook. `solve` returns checked answers."""
+    single = numerics.limit(bits)
+
+    @cache
+    def with_closed_terms(tree: Call) -> Tree | None:
+        body, index, low, high = range_of(tree) or (0, "", 0, 0)
+        if tree.head != "Sum" or high != "Infinity" or low == numerics.MINUS_INFINITY or not has_definite_sum(body):
+            return None
+        term = normalise(replace(body, {index: plus(low, index)}))
+        try:
+            found = solve(Problem("sum", term, variable=index, start=0))
+        except (NoClosedFormError, NotFoundError, UnsupportedError):
+            return None
+        assert isinstance(found, Formula)
+        return plus(*found.values.values(), ranged("Sum", found.result, index, found.valid_from or 0, "Infinity"))
+
+    def hook(tree: Call, point: Point, evaluator: Evaluator) -> Number:
+        simpler = with_closed_terms(numerics.at_point(tree, point, evaluator))
+        return single(tree, point, evaluator) if simpler is None else Evaluator({}, limit=single).function(simpler)()
+
+    return hook

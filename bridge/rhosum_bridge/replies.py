@@ -52,12 +52,11 @@ class _Writer:
         return tuple(function("Rule", index, self.tree(value)) for index, value in sorted(values.items()))
 
     def answer(self, answer: Answer) -> tuple[Expression, dict[str, Expression]]:
-        details: dict[str, Expression] = {"Conditions": tuple(map(self.tree, answer.conditions))}
+        details = {"Variable": self.tree(answer.variable), "Conditions": tuple(map(self.tree, answer.conditions))}
         if isinstance(answer, Comparison):
             return answer.equal, {"At": answer.at, "Difference": self.tree(answer.difference), **details}
         if answer.valid_from is not None:
-            details = {"From": self.request.problem.start or 0, "ValidFrom": answer.valid_from, **details}
-        details = {"Variable": self.tree(answer.variable), **details}
+            details |= {"From": self.request.problem.start or 0, "ValidFrom": answer.valid_from}
         if isinstance(answer, Formula):
             return self.tree(answer.result), {**details, "Values": self.table(answer.values)}
         return self.tree(equation(answer)), {
@@ -89,7 +88,7 @@ def read_answer(result: Expression, rules: Expression, symbols: Symbols) -> Answ
         coefficients, rhs = tuple(map(tree, details["Coefficients"])), tree(details["RightSide"])
         return Recurrence(coefficients, rhs, str(variable), details["ValidFrom"], table("InitialValues"), conditions)
     difference = tree(details["Difference"]) if "Difference" in details else None
-    return Comparison(result.name == "True", details.get("At"), difference, conditions)
+    return Comparison(result.name == "True", details.get("At"), difference, conditions, variable)
 
 
 def read_error(kind: str, message: str, rules: Expression, symbols: Symbols) -> RhoSumError:

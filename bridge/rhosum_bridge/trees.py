@@ -77,6 +77,8 @@ class Symbols:
             raise UnsupportedError("the head of a function must be a plain name")
         if head.name in ("Association", "Failure", "Decimal"):
             raise UnsupportedError(f"{head.name}[...] is not a formula")
+        if head.name.startswith("Sigma`") and not _PACKAGE_NAME.fullmatch(head.name.rpartition("`")[2]):
+            raise UnsupportedError(f"{head.name} is private to Sigma; write SigmaSum[...] inside the call itself")
         return self._incoming.get(head.name) or self._admit(head)
 
     def _admit(self, symbol: Expression) -> str:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from rhosum_bridge import wxf
 from rhosum_bridge.operations import Limits, Request, read_request
@@ -17,6 +19,16 @@ from rhosum_py.jobs.request import validated
 Report = Callable[[str | bytes], None]
 
 
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Trees have no cycles, and looking for some while millions of nodes are built is slow."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
 def load(_: Report) -> None:
     """Running this makes a worker import this module."""
 
@@ -24,13 +36,16 @@ def load(_: Report) -> None:
 def prepare(frame: bytes, report: Report) -> tuple[Limits, bytes]:
     """The limits that a large request asks for, and the request as `answer_prepared` takes it."""
     report("reading the request")
-    request = read_request(wxf.decode(frame))
-    return request.limits, pickle.dumps(request)
+    with _no_collection():
+        request = read_request(wxf.decode(frame))
+        return request.limits, pickle.dumps(request)
 
 
 def answer_prepared(prepared: bytes, report: Report) -> bytes:
     report("started")
-    return _answer(pickle.loads(prepared), report)
+    with _no_collection():
+        request = pickle.loads(prepared)
+    return _answer(request, report)
 
 
 def answer(frame: bytes, report: Report) -> bytes:

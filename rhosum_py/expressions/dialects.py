@@ -10,6 +10,7 @@ Any other head is left as it is. In a normalised tree:
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable
 from fractions import Fraction
 
@@ -146,6 +147,8 @@ class _Normaliser:
         if depth > MAX_TREE_DEPTH:
             raise TooLargeError(f"the input is nested deeper than {MAX_TREE_DEPTH} levels", place=tree.place)
         head = tree.head.rpartition("`")[2]
+        if head == "Plus" or head == "Times":
+            return _combined(tree, head, [self.visit(argument, bound, depth + 1) for argument in tree.arguments])
         if head in _SYNONYMS and len(tree.arguments) > (head == "CS"):
             head = _SYNONYMS[head]
         if head == "Sum" or head == "Product":
@@ -153,15 +156,18 @@ class _Normaliser:
         if head == "Subscript":
             return self.subscript(tree)
         arguments = tuple([self.visit(argument, bound, depth + 1) for argument in tree.arguments])
-        if head == "Plus":
-            return _placed(plus(*arguments), tree.place)
-        if head == "Times":
-            return _placed(times(*arguments), tree.place)
+        if head == "Power" and len(arguments) == 2:
+            if (
+                isinstance(arguments[0], str)
+                and arguments[1] != 1
+                and tree.arguments == arguments
+                and tree.head == head
+            ):
+                return tree  # the commonest node of a large input
+            return self.power(arguments[0], arguments[1], tree.place)
         if rewriting := _REWRITINGS.get((head, len(arguments))):
             return _placed(self.visit(rewriting(*arguments), bound, depth), tree.place)
         _check_call(head, arguments, tree.place)
-        if head == "Power":
-            return self.power(arguments[0], arguments[1], tree.place)
         return Call(head, arguments, tree.place)
 
     def short_name(self, name: str) -> str:
@@ -261,6 +267,19 @@ def _unit_step(body: Tree, index: str, low: Tree, high: Tree, step: int) -> tupl
         return body, counter, 0, "Infinity"
     last = times(Fraction(1, step), plus(high, times(-1, low)))
     return body, counter, 0, last if step == -1 else call("Floor", last)
+
+
+def _combined(written: Call, head: str, operands: list[Tree]) -> Tree:
+    """`plus` or `times` of the operands. A node that is already so is shared, which keeps a large input small."""
+    unit = int(head == "Times")
+    if len(operands) > 1 and head == written.head and operands[0] != unit:
+        for position, operand in enumerate(operands):
+            if operand.head == head if type(operand) is Call else position and type(operand) is not str:
+                break
+        else:
+            same = all(map(operator.is_, operands, written.arguments))
+            return written if same else Call(head, tuple(operands), written.place)
+    return _placed(times(*operands) if unit else plus(*operands), written.place)
 
 
 def _placed(tree: Tree, place: _Place) -> Tree:

@@ -19,7 +19,7 @@ from rhosum_py.errors import RhoSumError, TooLargeError, UndefinedError, Unsuppo
 from rhosum_py.expressions import functions
 from rhosum_py.expressions.functions import FUNCTIONS, PrecisionLossError
 from rhosum_py.expressions.given import Definition, definitions
-from rhosum_py.expressions.limits import MAX_TERMS, allow_deep_trees
+from rhosum_py.expressions.limits import MAX_TERMS, allow_deep_trees, paused_collector
 from rhosum_py.expressions.prefixes import Prefixes
 from rhosum_py.expressions.printer import excerpt
 from rhosum_py.expressions.tree import CONSTANTS, Call, Tree, call, plus, power, range_of, ranged, subtrees, times
@@ -33,6 +33,7 @@ Limit: TypeAlias = Callable[[Call, Point, "Evaluator"], Number]
 #: Gives a value to a call of an unknown head, or to a term of a sequence that its equations leave free.
 Unknown: TypeAlias = Callable[[str, tuple[Number, ...]], Number]
 
+_NOTHING: frozenset[str] = frozenset()
 _CACHED = 20_000  # results kept for one function or sum
 
 
@@ -88,13 +89,15 @@ class Evaluator:
         self._unknown, self._limit = unknown, limit
         self._sequences = {head: _Sequence(self, head, known) for head, known in definitions(given).items()}
         self._nodes: dict[Hashable, _Node] = {}
+        self._sets: dict[frozenset[str], frozenset[str]] = {}  # one copy of each
 
     def function(self, tree: Tree, *variables: str) -> Callable[..., Number]:
         """The tree as a function of `variables`, which hide parameters of the same name.
 
         The function raises UndefinedError at a pole, and PrecisionLossError if a ball is too wide to go on.
         """
-        run = self._compile(tree, frozenset(variables)).run
+        with paused_collector():
+            run = self._compile(tree, frozenset(variables)).run
 
         def value(*arguments: int | Fraction | Number) -> Number:
             try:
@@ -130,14 +133,15 @@ class Evaluator:
             nodes = [self._compile(body, varying | {index}), self._compile(low, varying), self._compile(high, varying)]
         else:
             nodes = [self._compile(argument, varying) for argument in tree.arguments]
-        key = (tree.head, index, *map(id, nodes))
-        if key not in self._nodes:
+        key = (tree.head, index, *[node.run for node in nodes])
+        if (known := self._nodes.get(key)) is None:
             if index is None:
                 run, uses = self._call(tree, nodes), frozenset().union(*[node.uses for node in nodes])
             else:
                 run, uses = self._ranged(tree, index, *nodes), nodes[0].uses - {index} | nodes[1].uses | nodes[2].uses
-            self._nodes[key] = _Node(run, uses) if uses or tree.head in self._sequences else _Node(_once(run), uses)
-        return self._nodes[key]
+            constant = not uses and tree.head not in self._sequences and bool(varying)  # else it runs but once
+            known = self._nodes[key] = _Node(_once(run) if constant else run, self._sets.setdefault(uses, uses))
+        return known
 
     def _leaf(self, tree: int | Fraction | str, varying: frozenset[str]) -> _Node:
         if not isinstance(tree, str):
@@ -152,7 +156,7 @@ class Evaluator:
             value = numbers.constant(tree)
         else:
             raise UnsupportedError(f"the symbol {excerpt(tree)} has no value")
-        return _Node(lambda _: value, frozenset())
+        return _Node(lambda _: value, _NOTHING)
 
     def _call(self, tree: Call, nodes: list[_Node]) -> Callable[[Point], Number]:
         runs = [node.run for node in nodes]
@@ -206,7 +210,7 @@ class Evaluator:
     def _s_sum(self, tree: Call, varying: frozenset[str]) -> _Node:
         """An S-sum as nested sums up to a bound, which all S-sums with the same tail share."""
         bound = self._compile(tree.arguments[-1], varying)
-        key = ("S", tree.arguments[:-1], varying, id(bound))
+        key = ("S", tree.arguments[:-1], varying, bound.run)
         if key in self._nodes:
             return self._nodes[key]
         nested = self._compile(s_sum_as_sums(tree, "#"), varying | {"#"})

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import gc
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 
 from rhosum_py.errors import TooLargeError
@@ -30,6 +33,18 @@ _COUNTING_ARGUMENTS = {"S": slice(-1, None), "QPochhammer": slice(2, 3), "QBinom
 def allow_deep_trees() -> None:
     """Raise Python's recursion limit far enough for a walk over the deepest tree."""
     sys.setrecursionlimit(max(sys.getrecursionlimit(), 12 * MAX_TREE_DEPTH))
+
+
+@contextmanager
+def paused_collector() -> Iterator[None]:
+    """For building a large structure with no garbage, which the collector would walk again and again."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def check_limits(tree: Tree) -> None:

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import gc
 import re
 
 from rhosum_py.algebra.numbers import parse_integer
 from rhosum_py.errors import InputSyntaxError, TooLargeError, UnsupportedError
 from rhosum_py.expressions.dialects import intended_head, normalise
-from rhosum_py.expressions.limits import MAX_CHARACTERS, MAX_NESTING, allow_deep_trees
+from rhosum_py.expressions.limits import MAX_CHARACTERS, MAX_NESTING, allow_deep_trees, paused_collector
 from rhosum_py.expressions.tokens import END, tokenise
 from rhosum_py.expressions.tree import Call, Tree, subtrees
 
@@ -27,13 +26,8 @@ def read(text: str, offset: int = 0) -> Tree:
     if len(text) > MAX_CHARACTERS:
         raise TooLargeError(f"the input is longer than the limit of {MAX_CHARACTERS} characters")
     allow_deep_trees()
-    collecting = gc.isenabled()
-    gc.disable()  # trees have no cycles, and collecting would walk a large one again and again
-    try:
+    with paused_collector():
         return normalise(_Parser(" " * offset + text).statement())
-    finally:
-        if collecting:
-            gc.enable()
 
 
 class _Parser:

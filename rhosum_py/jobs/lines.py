@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -53,15 +54,28 @@ def read_lines(path: str) -> Iterator[Line]:
             encoding = encoding_of(stream.read(8))
         with open(path, encoding=encoding, errors="replace") as text:
             for number, content in enumerate(text, 1):
-                if content := content.strip().strip("\ufeff\x1a"):
+                content = content.strip().strip("\ufeff\x1a")
+                if number == 1 and (content in ("[", "{") or re.match(r"\[\s*\{", content)) and not _is_lines(path):
+                    raise InputSyntaxError("the problems are one JSON document; write one object on each line instead")
+                if content:
                     yield _line(number, content)
     except OSError as error:
         raise InputSyntaxError(f"cannot read {path}: {error.strerror}") from None
 
 
+def _is_lines(path: str) -> bool:
+    """False for a file that is one JSON document."""
+    with open(path, "rb") as stream:
+        try:
+            json.load(stream)
+        except (ValueError, RecursionError):
+            return True
+    return False
+
+
 def _line(number: int, content: str) -> Line:
     try:
-        fields = json.loads(content)
+        fields = json.loads(content.removesuffix(","), parse_float=_whole_if_it_is)
     except (ValueError, RecursionError) as error:
         reason = f"{error.msg}, column {error.colno}" if isinstance(error, json.JSONDecodeError) else "too large"
         hint = "; JSON writes a backslash twice" if "escape" in reason else ""
@@ -74,8 +88,14 @@ def _line(number: int, content: str) -> Line:
         return Line(number, fields["id"], fault=f"line {number}: {error.message}")
 
 
+def _whole_if_it_is(text: str) -> int | float:
+    """Data frames write 3 as 3.0."""
+    whole, _, decimals = text.partition(".")
+    return int(whole) if decimals and not decimals.strip("0") else float(text)
+
+
 def _request(fields: dict[str, Any]) -> Request:
-    task = _field(fields, "task", str, required=True)
+    task = _field(fields, "task", str, required=True).strip().lower()
     order = _field(fields, "order", int) if task == "asymptotics" else None
     values = _field(fields, "at", dict) if task == "eval" else None
     if any(type(value) not in (str, int) for value in (values or {}).values()):
@@ -102,6 +122,8 @@ def _field(fields: dict[str, Any], name: str, kind: type, required: bool = False
     value = fields.get(name)
     if value is None and required:
         raise InputSyntaxError(f'"{name}" is missing')
+    if kind is int and isinstance(value, str) and re.fullmatch(r"\s*-?[0-9]{1,18}\s*", value):
+        return int(value)
     if value is not None and type(value) is not kind:
         raise InputSyntaxError(f'"{name}" must be {_KINDS[kind]}')
     return value

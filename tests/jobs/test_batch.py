@@ -65,7 +65,7 @@ def test_each_problem_stands_alone(tmp_path, out):
         "",
         {"task": "sum", "input": "n"},
         {"id": "typo", "task": "sum", "input": "Sum[k,{k,0,n]"},
-        {"id": "from", "task": "sum", "input": "n", "from": "3"},
+        {"id": "from", "task": "sum", "input": "n", "from": "three"},
         {"id": "task", "task": "integrate", "input": "n"},
         {"id": "open", "task": "sum", "input": "Sum[Binomial[n,k]^3,{k,0,n}]"},
         {
@@ -96,6 +96,18 @@ def test_a_repeated_id_is_refused_before_any_work(tmp_path, out):
     with pytest.raises(InputSyntaxError, match="id 0 is on line 1 and on line 3"):
         run_batch(save(tmp_path / "in.jsonl", map(problem, (0, 1, 0))), out)
     assert not out.exists()
+
+
+def test_lines_as_other_tools_write_them(tmp_path, out):
+    lines = [
+        problem(0) | {"id": 0.0, "from": 1.0, "var": None},
+        json.dumps(problem(1) | {"task": "Sum ", "from": "1"}) + ",",
+    ]
+    run_batch(save(tmp_path / "in.jsonl", lines), out, jobs=1)
+    assert_solved(out, 2)
+    for indent in (None, 2):
+        with pytest.raises(InputSyntaxError, match="one object on each line"):
+            run_batch(save(tmp_path / "in.jsonl", [json.dumps([problem(2)], indent=indent)]), out)
 
 
 def test_a_foreign_output_file_is_left_alone(tmp_path, out):

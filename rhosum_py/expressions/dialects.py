@@ -97,6 +97,8 @@ _REWRITINGS: dict[tuple[str, int], Callable[..., Tree]] = {
 _KNOWN_ARITIES = {
     *((head, count) for head, counts in ARITIES.items() for count in counts),
     *_REWRITINGS,
+    *((head, 1) for head in ("Abs", "Re", "Sin", "Cos", "Tan", "ArcSin", "ArcTan")),
+    *((head, 2) for head in ("Equal", "Unequal", "Less", "LessEqual", "Greater", "GreaterEqual")),
     *((head, count) for head in ("S", "Sum", "Product") for count in range(2, 12)),
 }
 _BY_LOWER_CASE = {head.lower(): head for head, _ in _KNOWN_ARITIES if head != "LG"} | {
@@ -290,7 +292,7 @@ def _placed(tree: Tree, place: _Place) -> Tree:
 
 def _check_call(head: str, arguments: tuple[Tree, ...], place: _Place) -> None:
     count = len(arguments)
-    if count in ARITIES.get(head, ()):
+    if (head, count) in _KNOWN_ARITIES and head != "S":
         return
     if head == "S":
         if count != 1:

@@ -25,6 +25,10 @@ from rhosum_py.rings.values import admit, admit_inverse
 Rule = Callable[["Reader", Call, int], Element]
 
 
+class DenominatorError(UnsupportedError):
+    """A denominator is no unit of the ring. Some commands then go on in `fields`."""
+
+
 class Reader:
     """`bindings` gives the linear form that each integer symbol stands for; `rules` reads the functions."""
 
@@ -98,7 +102,7 @@ class Reader:
         if exponent >= 0:
             return element**exponent
         if not element.is_unit:
-            raise UnsupportedError("a sum, or a sum of different products, in a denominator is not supported")
+            raise DenominatorError("a sum, or a sum of different products, in a denominator is not supported")
         return admit_inverse(element, self.region, strict=True) ** -exponent
 
     def opaque(self, tree: Call) -> Element:

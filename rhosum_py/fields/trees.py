@@ -1,0 +1,72 @@
+"""Small operations on expression trees."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+from rhosum_py.algebra.linear import Linear
+from rhosum_py.expressions.tree import Call, Tree, free_symbols, plus, replace, subtrees, times
+
+
+def size(tree: Tree) -> int:
+    return sum(1 for _ in subtrees(tree))
+
+
+def _flattened(tree: Tree) -> Tree:
+    if not isinstance(tree, Call):
+        return tree
+    arguments = tuple(map(_flattened, tree.arguments))
+    if tree.head in ("Plus", "Times"):
+        return (plus if tree.head == "Plus" else times)(*arguments)
+    return Call(tree.head, arguments, tree.place)
+
+
+def put(tree: Tree, values: Mapping[str, Tree]) -> Tree:
+    """The tree with values for its free symbols, and its numbers added up."""
+    return _flattened(replace(tree, values))
+
+
+def factored_out(body: Tree, index: str) -> tuple[Tree, Tree]:
+    """The factors without the index, and those with it."""
+    factors = body.arguments if isinstance(body, Call) and body.head == "Times" else (body,)
+    inside = [factor for factor in factors if index in free_symbols(factor)]
+    return times(*(factor for factor in factors if factor not in inside)), times(*inside)
+
+
+def linear(tree: Tree, bindings: Mapping[str, Linear]) -> Linear | None:
+    """The form of a tree that is plainly integer-linear in the bound symbols."""
+    match tree:
+        case int():
+            return Linear((), tree)
+        case str():
+            return bindings.get(tree)
+        case Call("Times", (int(scale), other)):
+            form = linear(other, bindings)
+            return None if form is None else form.scaled(scale)
+        case Call("Plus", terms):
+            total = Linear()
+            for term in terms:
+                if (form := linear(term, bindings)) is None:
+                    return None
+                total = total.plus(form)
+            return total
+    return None
+
+
+def directions(tree: Tree, bindings: Mapping[str, Linear]) -> set[Linear]:
+    """Primitive linear forms, up to their signs, through which alone the tree depends on the bound symbols."""
+    if isinstance(tree, int | Fraction):
+        return set()
+    parts = tree.arguments if isinstance(tree, Call) else ()
+    form = linear(tree, bindings)
+    if form is None and isinstance(tree, Call) and tree.head == "Plus":
+        form = linear(plus(*(part for part in parts if linear(part, bindings) is not None)), bindings)
+        parts = tuple(part for part in parts if linear(part, bindings) is None)
+    elif form is not None:
+        parts = ()
+    free = {name: bindings[name] for name in free_symbols(tree) & bindings.keys()}
+    found = set().union(*(directions(part, free) for part in parts))
+    if form is not None and form.terms:
+        found.add(form.homogeneous.floor_divided(form.content if form.terms[0][1] > 0 else -form.content))
+    return found

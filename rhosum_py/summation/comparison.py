@@ -20,6 +20,7 @@ from rhosum_py.expressions.printer import excerpt, write
 from rhosum_py.expressions.problem import Comparison, Formula, Listener, Problem
 from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, plus, replace, times
 from rhosum_py.holonomic.closure import annihilate
+from rhosum_py.nested.reading import DenominatorError
 from rhosum_py.recurrences.operators import Equation, compose
 from rhosum_py.rings.element import Element
 from rhosum_py.rings.regions import Obstacle, Region, Wall
@@ -54,8 +55,12 @@ class _Comparer:
     def verdict(self) -> Comparison:
         try:
             found = self.setting.search(self._attempt)
-        except (NotFoundError, UnsupportedError):
+        except (NotFoundError, UnsupportedError) as error:
             if (probed := self._probed()) is None:
+                if isinstance(error, DenominatorError):
+                    from rhosum_py.summation import quotients
+
+                    return quotients.comparison(Setting(self.problem, self.setting.tree, self.setting.name))
                 raise
             return probed
         if isinstance(found, Comparison):

@@ -13,6 +13,7 @@ from rhosum_py.expressions.evaluate import Limit, evaluate
 from rhosum_py.expressions.printer import write
 from rhosum_py.expressions.problem import Formula, Listener, Problem
 from rhosum_py.expressions.tree import Tree, call, free_symbols, plus, replace, times
+from rhosum_py.nested.reading import DenominatorError
 from rhosum_py.summation.answers import Closed, formula_answer
 from rhosum_py.summation.driver import Plan
 from rhosum_py.summation.setting import Setting, bound_symbols
@@ -45,5 +46,10 @@ def evaluated(problem: Problem, listener: Listener | None, limit: Callable[[int]
     if symbols := bound_symbols(tree, s_sums=False):
         raise UnsupportedError(f"{write(min(symbols))} is in a bound and needs a value: give one with --at")
     setting = Setting(with_fields(problem, given=given, integers=()), normalise(tree), None, listener)
-    element = setting.search(lambda plan: setting.driver.represent(setting.root, setting.assumed, Plan()))
+    try:
+        element = setting.search(lambda plan: setting.driver.represent(setting.root, setting.assumed, Plan()))
+    except DenominatorError:
+        from rhosum_py.summation import quotients
+
+        return quotients.formula(setting)
     return formula_answer(setting, Closed(element, 0))

@@ -12,7 +12,7 @@ from rhosum_py.algebra.rational import Rational
 from rhosum_py.errors import TooLargeError, UnsupportedError
 from rhosum_py.expressions.printer import excerpt
 from rhosum_py.expressions.tree import Call, plus, range_of, times
-from rhosum_py.nested.reading import Reader, Rule
+from rhosum_py.nested.reading import DenominatorError, Reader, Rule
 from rhosum_py.rings.element import Element
 from rhosum_py.rings.products import (
     LARGEST_ARGUMENT,
@@ -144,7 +144,8 @@ def read_product(reader: Reader, tree: Call, exponent: int) -> Element:
     if not quotient:
         region.require(length)
         return reader.raised(quotient, exponent)
-    value = quotient.as_rational()
+    if (value := quotient.as_rational()) is None:
+        raise DenominatorError(f"the factors of {excerpt(tree)} are not rational functions")
     whole = value and with_quotient(ring, value.shift(variable, 1), variable, inner.cone)
     if not whole:
         raise UnsupportedError(f"{excerpt(tree)} is not a product of rational factors that Gamma functions can express")

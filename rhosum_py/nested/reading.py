@@ -26,7 +26,7 @@ Rule = Callable[["Reader", Call, int], Element]
 
 
 class DenominatorError(UnsupportedError):
-    """A denominator is no unit of the ring. Some commands then go on in `fields`."""
+    """A denominator, or a factor of a product, is no unit of the ring. Some commands then go on in `fields`."""
 
 
 class Reader:

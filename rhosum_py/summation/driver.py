@@ -23,6 +23,7 @@ from rhosum_py.rings.element import Element, Monomial, Ring, Shape, split
 from rhosum_py.rings.products import Product, absorbed
 from rhosum_py.rings.regions import Obstacle, Region, Residues, Wall, floor_quotient
 from rhosum_py.rings.values import admit, value_at
+from rhosum_py.summation.journal import Solved, note
 from rhosum_py.summation.merging import add_merged
 from rhosum_py.summation.nodes import (
     ONE,
@@ -297,11 +298,13 @@ class Driver:
             pure = next(search)
         if (order := pure.leading[-1]) <= plan.solve or not order:
             if (closed := self._solved(node, pure, variables[-1], region, plan)) is not None:
+                note(Solved(pure, closed, region.inequalities()))
                 return closed
         rules = [pure, *search]
         if not relations.basis:
             raise Obstacle("a sum that telescopes has a pole")
         system = System(self.ring, variables, relations.basis, rules, Region(region.cone), node)
+        note(system)
         region.include(system.domain)
         return system.at(relations.shifts.origin)
 

@@ -23,6 +23,7 @@ from rhosum_py.rings.element import Element, split
 from rhosum_py.rings.regions import Obstacle, Region
 from rhosum_py.rings.tower import Coordinate
 from rhosum_py.rings.values import admit, confine_atoms, has_pole
+from rhosum_py.summation.journal import Summed, note
 from rhosum_py.summation.nodes import Node, Plus, Times, formal, from_element, substitute, sum_over
 from rhosum_py.telescoping.parameterized import Shift, Shifts, Telescoper
 from rhosum_py.telescoping.tactics import Test, tests_of
@@ -148,4 +149,6 @@ class Relations:
         if telescoper.leftover:
             leftover = sum_over(from_element(telescoper.leftover), body.variable, first, last, body.label)
             right_side += self.driver.represent(leftover, outer, plan)
-        return Relation(telescoper.coefficients, right_side, outer.inequalities())
+        relation = Relation(telescoper.coefficients, right_side, outer.inequalities())
+        note(Summed(body, self.variables, telescoper, (first, last), relation))
+        return relation

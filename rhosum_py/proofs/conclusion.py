@@ -1,0 +1,229 @@
+"""The last step: the answer follows from the problem and the cited steps.
+
+The problem less its answer is a sequence D that must be 0. On each residue class of the variable, a stated
+operator annihilates D in the ring; so D is 0 if it is 0 at the points that the operator does not determine.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
+
+from rhosum_py.algebra.linear import Linear, constant_form
+from rhosum_py.algebra.numbers import Number, to_python
+from rhosum_py.algebra.rational import Rational
+from rhosum_py.algebra.univariate import integer_roots
+from rhosum_py.errors import UndefinedError, UnsupportedError
+from rhosum_py.expressions.dialects import normalise
+from rhosum_py.expressions.evaluate import Evaluator
+from rhosum_py.expressions.functions import PrecisionLossError
+from rhosum_py.expressions.printer import excerpt
+from rhosum_py.expressions.problem import Answer, Comparison, Formula, Problem, Recurrence
+from rhosum_py.expressions.tree import Call, Tree, free_symbols, plus, replace, times
+from rhosum_py.proofs.calculus import Calculus
+from rhosum_py.proofs.inequalities import inequality_form, require_implied
+from rhosum_py.proofs.steps import Refuted
+from rhosum_py.rings.element import Element
+from rhosum_py.rings.regions import Region
+from rhosum_py.summation.setting import Setting, pole_conditions
+from rhosum_py.summation.zeros import is_nonzero, is_zero
+
+
+def subject(problem: Problem, answer: Answer) -> Tree:
+    """The expression that the answer is about. The conditions of a difference may fix integer symbols."""
+    if problem.other is None:
+        return problem.expression
+    return fixed(plus(problem.expression, times(-1, problem.other)), answer)
+
+
+def fixed(tree: Tree, answer: Answer) -> Tree:
+    point: dict[str, Tree] = {}
+    for condition in answer.conditions if isinstance(answer, Comparison) and not answer.equal else ():
+        match condition:
+            case Call("Equal", (str(name), int(value))):
+                point[name] = value
+    return normalise(replace(tree, point)) if point else tree
+
+
+def least_value(problem: Problem, answer: Answer) -> int:
+    """From which value of the variable on the answer is claimed."""
+    if not isinstance(answer, Comparison):
+        return answer.valid_from or 0
+    for condition in answer.conditions:
+        match condition:
+            case Call("GreaterEqual", (answer.variable, int(least))):
+                return least
+    return problem.start or 0
+
+
+def answer_trees(answer: Answer) -> list[Tree]:
+    if isinstance(answer, Comparison):
+        return [answer.difference or 0]
+    if isinstance(answer, Formula):
+        return [answer.result, *answer.values.values()]
+    return [*answer.coefficients, answer.rhs, *answer.initial_values.values()]
+
+
+class Conclusion:
+    def __init__(self, setting: Setting, answer: Answer, calculus: Calculus) -> None:
+        self.setting, self.problem, self.answer, self.calculus = setting, setting.problem, answer, calculus
+        self.ring, self.name, self.variable = setting.ring, setting.name, setting.variable
+        self.first = least_value(self.problem, answer)
+        if self.problem.task == "solve":
+            raise Refuted("the solution of a recurrence has no exact check")
+        known = {*setting.integers, *self.ring.field.parameters}
+        stated = [c for c in answer.conditions if not (isinstance(c, Call) and c.head == "Equal")]
+        if unknown := set().union(*map(free_symbols, [*answer_trees(answer), *stated])) - known:
+            raise Refuted(f"the symbol {excerpt(min(unknown))} is not one of the problem's")
+        reader = calculus.reader(setting.bindings, Region(setting.cone))
+        bounds = (c for c in stated if isinstance(c, Call) and c.head == "GreaterEqual")
+        self.assumed = [inequality_form(c, reader) for c in bounds if free_symbols(c) <= set(setting.integers)]
+        self.assumed += [Linear.variable(slot) for slot in range(1, len(setting.integers) + 1) if slot != self.variable]
+        self._evaluator = Evaluator({}) if known <= {self.name} and not self.problem.given else None
+        self._functions: dict[int, tuple[Tree, Callable[[int], Number]]] = {}
+
+    def _bindings(self, position: Linear) -> Mapping[str, Linear]:
+        return {**self.setting.bindings, **({} if self.name is None else {self.name: position})}
+
+    def _require(self, forms: Iterable[Linear], position: Linear, *more: Linear) -> None:
+        known = [form.substitute({self.variable: position}) for form in self.assumed]
+        require_implied(forms, [*known, *more], self.setting.writer.names)
+
+    def at(self, tree: Tree, index: int) -> Element:
+        """The exact value, term by term."""
+        if self._evaluator is not None:
+            try:
+                if id(tree) not in self._functions:
+                    self._functions[id(tree)] = tree, self._evaluator.function(tree, self.name or "#")
+                if isinstance(number := to_python(self._functions[id(tree)][1](index)), int | Fraction):
+                    return self.ring.scalar(number)
+            except (UnsupportedError, PrecisionLossError):
+                pass
+            self._evaluator = None
+        region = Region(self.setting.cone)
+        value = self.calculus.value(tree, self._bindings(constant_form(index)), region)
+        self._require(region.inequalities(), constant_form(index))
+        return value
+
+    def _claim(self) -> tuple[Sequence[Tree], Tree]:
+        """The answer as a recurrence for the subject."""
+        if isinstance(self.answer, Recurrence):
+            return self.answer.coefficients, self.answer.rhs
+        return (1,), self.answer.result if isinstance(self.answer, Formula) else 0
+
+    def differences(self, modulus: int, region: Region) -> list[Element]:
+        """D at `modulus * variable + rest`, for each rest."""
+        coefficients, right_side = self._claim()
+        points = [self._bindings(Linear(((self.variable, modulus),), rest)) for rest in range(modulus)]
+        sides = [self.calculus.value(self.setting.tree, point, region) for point in points]
+        found = []
+        for rest, point in enumerate(points):
+            parts = [-self.calculus.value(right_side, point, region)]
+            for step, tree in enumerate(coefficients, rest):
+                weight = self.calculus.reader(point, region).rational(tree)
+                if not weight and step == rest + len(coefficients) - 1:
+                    raise Refuted("the leading coefficient is 0")
+                parts.append(sides[step % modulus].shift(self.variable, step // modulus) * weight)
+            found.append(self.ring.total(parts))
+        return found
+
+    def is_zero(self, element: Element) -> bool:
+        return is_zero(element, self.setting.writer)
+
+    def check(self, annihilators: Sequence[Sequence[Tree]]) -> None:
+        if isinstance(self.answer, Comparison) and not self.answer.equal:
+            if annihilators:
+                raise Refuted("a difference needs no annihilator")
+            return self._differs(self.answer)
+        if not annihilators or (self.name is None and [*map(len, annihilators)] != [1]):
+            raise Refuted("it needs one annihilator for each residue class")
+        modulus, region = len(annihilators), Region(self.setting.cone)
+        operators = [
+            self._annihilating(trees, element, region)
+            for trees, element in zip(annihilators, self.differences(modulus, region), strict=True)
+        ]
+        own = Linear.variable(self.variable).terms
+        start = max([0, -(-self.first // modulus), *(-f.constant for f in region.inequalities() if f.terms == own)])
+        points = set(range(self.first, modulus * start))
+        for rest, operator in enumerate(operators):
+            position, order = Linear(((self.variable, modulus),), rest), len(operator) - 1
+            here = Linear.variable(self.variable)
+            self._require(region.inequalities(), position, here.minus(start))
+            if order:  # the induction passes through all earlier values of the variable
+                self._require(region.projected(constant_form(start), here), position, here.minus(start))
+            singular = (root + order for root in integer_roots(operator[-1], self.variable) if root >= start)
+            points |= {modulus * index + rest for index in (*range(start, start + order), *singular)}
+        coefficients, right_side = self._claim()
+        for index in sorted(points):
+            terms = (self.at(tree, index) * self.at(self.setting.tree, index + i) for i, tree in enumerate(coefficients))
+            if not self.is_zero(self.ring.total(terms) - self.at(right_side, index)):
+                raise Refuted(f"the answer is wrong at {excerpt(self.name or '')} = {index}")
+        self._listed_values()
+        return self._poles()
+
+    def _annihilating(self, trees: Sequence[Tree], element: Element, region: Region) -> list[Rational]:
+        if not set().union(*map(free_symbols, trees)) <= {*self.setting.integers, *self.ring.field.parameters}:
+            raise Refuted("an annihilator holds a symbol that is not one of the problem's")
+        operator = [self.calculus.reader(self.setting.bindings, region).rational(tree) for tree in trees]
+        if not operator or not operator[-1] or (len(operator) == 1 and operator != [1]):
+            raise Refuted("an annihilator must be 1, or have a leading coefficient that is not 0")
+        for factor in operator[-1].factored()[1]:
+            if factor.variables != {self.variable}:
+                region.avoid(factor)
+        parts = []
+        for step, weight in enumerate(operator):
+            element = element.shift(self.variable) if step else element
+            parts.append(element * weight)
+        if not self.is_zero(self.ring.total(parts)):
+            raise Refuted("the answer does not follow from the cited steps")
+        return operator
+
+    def _listed_values(self) -> None:
+        answer = self.answer
+        values = answer.initial_values if isinstance(answer, Recurrence) else getattr(answer, "values", {})
+        for index, tree in values.items():
+            if self.name in free_symbols(tree) or not self.is_zero(
+                self.at(self.setting.tree, index) - self.at(tree, index)
+            ):
+                raise Refuted(f"the value at {index} is wrong")
+
+    def _poles(self) -> None:
+        """A parameter's value at which a formula of the answer has a pole must be excluded."""
+        trees = answer_trees(self.answer)
+        if isinstance(self.answer, Recurrence):
+            trees = trees[len(self.answer.coefficients) :]
+        elif isinstance(self.answer, Comparison):
+            trees = [self.setting.tree]
+        excluded = [
+            self._sides(condition)
+            for condition in self.answer.conditions
+            if isinstance(condition, Call) and condition.head == "Unequal"
+        ]
+        for condition in pole_conditions(trees, set(self.ring.field.parameters)):
+            if self._sides(condition) not in excluded:
+                raise Refuted(f"it needs the condition {excerpt(condition)}")
+
+    def _sides(self, condition: Tree) -> set[Element]:
+        left, right = condition.arguments[:2] if isinstance(condition, Call) else (0, 0)
+        element = self.calculus.value(plus(left, times(-1, right)), self.setting.bindings, Region(self.setting.cone))
+        return {element, -element}
+
+    def _differs(self, answer: Comparison) -> None:
+        tree, difference, index = self.setting.tree, answer.difference or 0, answer.at or 0
+        if self.name in free_symbols(difference) or not self.is_zero(self.at(tree, index) - self.at(difference, index)):
+            raise Refuted("the difference is wrong")
+        require_nonzero(self.setting, answer)
+        for earlier in range(index - 1, self.first - 1, -1):
+            try:
+                if not self.is_zero(self.at(tree, earlier)):
+                    raise Refuted(f"the two already differ at {earlier}")
+            except UndefinedError:
+                if self.problem.start is not None:
+                    raise
+                break
+
+
+def require_nonzero(setting: Setting, answer: Comparison) -> None:
+    conditions = [fixed(condition, answer) for condition in answer.conditions]
+    if not is_nonzero(answer.difference or 0, setting.integers, conditions, setting.problem.given):
+        raise Refuted("the difference cannot be told from 0")

@@ -1,0 +1,259 @@
+"""Writes the proof of an answer.
+
+What the driver derived is drafted as steps, and the checker tries each at once. A step that it cannot follow
+exactly is labelled numerical. The steps that the answer does not rest on are dropped, and the file is verified.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace as with_fields
+
+from rhosum_py.algebra.linear import Linear, constant_form
+from rhosum_py.errors import NotFoundError, UnsupportedError
+from rhosum_py.expressions.problem import Answer, Comparison, Listener, Problem
+from rhosum_py.expressions.tree import Call, Tree, free_symbols, fresh_name, ranged, subtrees
+from rhosum_py.holonomic.closure import annihilate
+from rhosum_py.holonomic.systems import SumMember, System
+from rhosum_py.nested.polynomials import Names, linear_tree, rational_tree
+from rhosum_py.proofs import document
+from rhosum_py.proofs.calculus import LARGEST_MODULUS, Calculus
+from rhosum_py.proofs.conclusion import Conclusion
+from rhosum_py.proofs.formulas import Formulas, as_read
+from rhosum_py.proofs.inequalities import essential, implied, inequality_tree
+from rhosum_py.proofs.lemmas import Lemma, NamedSum, NarrowWindow, Solution
+from rhosum_py.proofs.steps import (
+    AnswerStep,
+    Certificate,
+    Proof,
+    RecurrenceStep,
+    Refuted,
+    SolutionStep,
+    Step,
+    SystemStep,
+    citations,
+)
+from rhosum_py.proofs.verification import Checker, heads_of, refuting, verify
+from rhosum_py.rings.element import Element
+from rhosum_py.rings.regions import Region, Residues
+from rhosum_py.summation import journal, tasks
+
+_LATER_STARTS = 4  # that are tried for the initial values of a solution
+
+
+def prove(problem: Problem, listener: Listener | None = None) -> Answer:
+    """The answer to the problem, with the text of a proof that `verify` accepts."""
+    if problem.task not in document.TASKS or problem.expand:
+        what = "an expansion" if problem.expand else problem.task
+        raise UnsupportedError(f"there is no proof file for {what}; there is one for {', '.join(document.TASKS)}")
+    with journal.kept() as entries:
+        answer = tasks.answer(with_fields(problem, prove=False), listener)
+    if listener is not None:
+        listener(answer)
+        listener("writing the proof")
+    try:
+        with refuting():
+            steps = _Draft(problem, answer).steps_for(entries)
+    except Refuted as failure:
+        raise UnsupportedError(f"there is no proof file for this problem: {failure}", answer) from None
+    text = document.text_of(Proof(problem, steps, answer))
+    if not (verdict := verify(text, listener)).equal:
+        raise NotFoundError(f"the answer has no proof that verify accepts ({verdict.reason})", answer)
+    return with_fields(answer, proof=text)
+
+
+class _Draft:
+    def __init__(self, problem: Problem, answer: Answer) -> None:
+        self.checker = Checker(problem, answer)
+        self.steps: dict[int, Step] = {}
+        self.recurrences: dict[int, tuple[int, journal.Summed]] = {}  # by the identity of the driver's relation
+        self.systems: dict[System, str] = {}
+        symbols = set().union(*map(free_symbols, (problem.expression, problem.other or 0, *problem.given)))
+        self.formulas = Formulas(self.systems, frozenset(symbols | set(self.checker.setting.integers)))
+
+    def steps_for(self, entries: Sequence[journal.Entry]) -> tuple[Step, ...]:
+        ends = [entry for entry in entries if not isinstance(entry, journal.Summed)]
+        wanted = {id(relation) for end in ends for relation in getattr(end, "relations", None) or end[:1]}
+        for entry in entries:
+            with suppress(Refuted), refuting():
+                if isinstance(entry, journal.Summed):
+                    if id(entry.relation) in wanted:
+                        self._recurrence(entry)
+                elif isinstance(entry, journal.Solved):
+                    self._solution(entry)
+                else:
+                    self._system(entry)
+        self.steps[len(self.steps) + 1] = self._answer()
+        return _renumbered(self.steps)
+
+    def _candidates(self, *trees: Tree) -> tuple[int, ...]:
+        """All facts: the sums that the trees name, then closed forms, then the rest; the latest first."""
+        heads = {part.head for tree in trees for part in subtrees(tree) if isinstance(part, Call)}
+        facts = sorted(self.checker.facts.values(), key=lambda f: (f.name not in heads, bool(f.name), -f.number))
+        return tuple(fact.number for fact in facts)
+
+    def _names(self, count: int) -> dict[int, Tree]:
+        names: list[str] = self.checker.setting.integers[:count]
+        while len(names) < count:
+            names.append(fresh_name("k", self.formulas.taken | set(names)))
+        return dict(enumerate(names, 1))
+
+    def _text(self, element: Element, names: Names, region: list[Linear], within: Region) -> Tree:
+        """The usual form, unless that has a pole in the region."""
+        tree = as_read(self.formulas.pretty(element, names))
+        if len(element.variables) < 2 and not element.variables - {1}:
+            return tree
+        with suppress(Refuted), refuting():
+            bindings = {str(name): Linear.variable(slot) for slot, name in names.items()}
+            self.checker.calculus(self._candidates(tree)).value(tree, bindings, within)
+            if all(implied(form, region) for form in within.inequalities()):
+                return tree
+        return as_read(self.formulas.literal(element, names))
+
+    def _recurrence(self, entry: journal.Summed) -> None:
+        summation, variables, telescoper, window, relation = entry
+        cone, ring = summation.inner.cone.up_to(frozenset(variables)), summation.summand.ring
+        names = self._names(summation.variable - 1)
+        index = fresh_name("k", self.formulas.taken | set(map(str, names.values())))
+        inside = {**names, summation.variable: index}
+        everything = {**{slot: name for name, slot in ring.field.parameters.items()}, **names}
+        body, high = self.formulas.node(summation.body, inside), linear_tree(summation.high, names)
+        parts = (summation.summand, telescoper.certificate, telescoper.leftover)
+        stated = [as_read(self.formulas.literal(part, inside)) for part in parts]
+        right_side = self._text(relation.right_side, names, relation.inequalities, Region(cone))
+        step = RecurrenceStep(
+            tuple((str(names[i]), bound and linear_tree(bound, names)) for i, bound in enumerate(cone.bounds, 1)),
+            tuple(str(names[slot]) for slot in variables),
+            as_read(ranged("Sum", body, index, summation.low, high)),
+            tuple((shift, rational_tree(value, everything)) for shift, value in sorted(relation.coefficients.items())),
+            right_side,
+            (),
+            Certificate(*stated),
+            None,
+            self._candidates(right_side, *stated),
+            exact=False,
+        )
+        calculus = self.checker.calculus(step.uses)
+        step, needed = _followed(step, calculus, window)
+        lemma = Lemma(step, calculus)
+        if needed is None:
+            needed = relation.inequalities + lemma.relation(lemma.slots, cone).inequalities
+        step = with_fields(step, region=_region(needed, names), uses=_used(step.uses, calculus))
+        number = len(self.steps) + 1
+        self.steps[number], self.checker.lemmas[number] = step, Lemma(step, self.checker.calculus(step.uses))
+        self.recurrences[id(relation)] = number, entry
+
+    def _cited(self, relation: object) -> int:
+        if id(relation) not in self.recurrences:
+            raise Refuted("a recurrence has no step")
+        return self.recurrences[id(relation)][0]
+
+    def _solution(self, entry: journal.Solved) -> None:
+        cited, number = self._cited(entry.relation), len(self.steps) + 1
+        lemma = self.checker.lemmas[cited]
+        names = {slot: name for slot, name in lemma.names.items() if name != lemma.index}
+        tree = self._text(entry.closed_form, names, entry.inequalities, Region(lemma.cone))
+        step = SolutionStep(cited, tree, {}, (), self._candidates(tree), exact=False)
+        calculus = self.checker.calculus(step.uses)
+        _, own = Solution(number, step, lemma, calculus).satisfies_recurrence()
+        needed, variable = entry.inequalities + own.inequalities(), lemma.slots[-1]
+        least, order = own.window(0, Linear())[0], max(lemma.shifts)[-1]
+        for start in range(least, least + (_LATER_STARTS if order else 1)):
+            with suppress(Refuted), refuting():
+                values = {}
+                for index in range(start, start + order):
+                    value = entry.closed_form.substitute({variable: constant_form(index)})
+                    values[index] = self._text(value, names, needed, Region(lemma.cone))
+                fitted = with_fields(step, initial_values=values, exact=True)
+                needed, step = Solution(number, fitted, lemma, calculus).check(), fitted
+                break
+        self.steps[number] = step = with_fields(step, region=_region(needed, names), uses=_used(step.uses, calculus))
+        self.checker.facts[number] = Solution(number, step, lemma, self.checker.calculus(step.uses))
+
+    def _system(self, system: System) -> None:
+        cited, number = tuple(map(self._cited, system.relations)), len(self.steps) + 1
+        name = fresh_name("X", {"X", *heads_of(self.checker.problem), *self.systems.values()})
+        self.checker.facts[number] = NamedSum(number, name, [self.checker.lemmas[part] for part in cited])
+        self.steps[number], self.systems[system] = SystemStep(name, cited), name
+
+    def _answer(self) -> AnswerStep:
+        checker, uses = self.checker, self._candidates()
+        with suppress(Refuted), refuting():
+            conclusion = Conclusion(checker.setting, checker.answer, calculus := checker.calculus(uses))
+            differs = isinstance(checker.answer, Comparison) and not checker.answer.equal
+            annihilators = () if differs else _annihilators(conclusion, 1)
+            conclusion.check(annihilators)
+            return AnswerStep(annihilators, _used(uses, calculus), exact=True)
+        return AnswerStep((), (), exact=False)
+
+
+def _followed(
+    step: RecurrenceStep, calculus: Calculus, window: tuple[Linear, Linear]
+) -> tuple[RecurrenceStep, list[Linear] | None]:
+    """As much of the step as can be checked exactly; and, if that is all of it, the inequalities that it needs."""
+    lemma = Lemma(step, calculus)
+    try:
+        with refuting():
+            identity = lemma.telescoping()
+    except Refuted:
+        return with_fields(step, telescoping=None), None
+    for _ in range(2):
+        first, last = (linear_tree(end, lemma.names) for end in window)
+        exact = with_fields(step, window=(first, last), exact=True)
+        try:
+            with refuting():
+                return exact, Lemma(exact, calculus).summation(*identity)
+        except NarrowWindow as narrow:
+            window = narrow.window
+        except Refuted:
+            break
+    return step, None
+
+
+def _annihilators(conclusion: Conclusion, modulus: int) -> tuple[tuple[Tree, ...], ...]:
+    setting = conclusion.setting
+    try:
+        differences = conclusion.differences(modulus, Region(setting.cone))
+    except Residues as residues:
+        if residues.variable != setting.variable or modulus * residues.modulus > LARGEST_MODULUS:
+            raise
+        return _annihilators(conclusion, modulus * residues.modulus)
+    found: list[tuple[Tree, ...]] = []
+    for element in differences:
+        if conclusion.is_zero(element):
+            found.append((1,))
+            continue
+        if not any(atom.system for atom in element.atoms()) or setting.name is None:
+            raise Refuted("the normal forms differ")
+        equation = annihilate(element, setting.variable, 0, lambda atom: isinstance(atom, SumMember))
+        if not equation.order or not conclusion.is_zero(equation.right_side):
+            equation = annihilate(element, setting.variable, 0)
+        found.append(tuple(map(setting.writer.rational, equation.coefficients)))
+    return tuple(found)
+
+
+def _region(forms: Iterable[Linear], names: Names) -> tuple[Tree, ...]:
+    return tuple(inequality_tree(form, names) for form in essential(forms))
+
+
+def _used(candidates: Sequence[int], calculus: Calculus) -> tuple[int, ...]:
+    return tuple(number for number in candidates if number in calculus.used)
+
+
+def _renumbered(steps: dict[int, Step]) -> tuple[Step, ...]:
+    """The last step and those that it rests on."""
+    needed = {max(steps)}
+    for number in sorted(steps, reverse=True):
+        if number in needed:
+            needed.update(citations(steps[number]))
+    places = {old: new for new, old in enumerate(sorted(needed), 1)}
+    kept: list[Step] = []
+    for step in map(steps.__getitem__, places):
+        if isinstance(step, SystemStep):
+            kept.append(with_fields(step, recurrences=tuple(places[cited] for cited in step.recurrences)))
+            continue
+        if isinstance(step, SolutionStep):
+            step = with_fields(step, recurrence=places[step.recurrence])
+        kept.append(with_fields(step, uses=tuple(places[cited] for cited in step.uses)))
+    return tuple(kept)

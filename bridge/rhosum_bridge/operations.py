@@ -17,7 +17,7 @@ from wolframclient.language.expression import WLSymbol
 from rhosum_bridge.trees import Symbols
 from rhosum_bridge.wxf import BigReal, Expression, function, head_name
 from rhosum_py.errors import InputSyntaxError, UnsupportedError
-from rhosum_py.expressions.problem import METHODS, TACTICS, Problem
+from rhosum_py.expressions.problem import METHODS, ROUTES, TACTICS, Problem
 from rhosum_py.expressions.tree import CONSTANTS, Call, Tree
 
 
@@ -33,7 +33,7 @@ class Operation:
 _SUM_USAGE = "summand, {{j, 0, k}, {k, 0, n}}, {n}, {0}, {Infinity}"
 _SUM_OPTIONS = ("Tactic", "Method", "Given")
 OPERATIONS = {
-    "FindSum": Operation("sum", _SUM_USAGE, ("Expression",), (), ("ExpandIn", *_SUM_OPTIONS)),
+    "FindSum": Operation("sum", _SUM_USAGE, ("Expression",), (), ("ExpandIn", "Route", *_SUM_OPTIONS)),
     "FindRecurrence": Operation("recurrence", _SUM_USAGE, ("Expression",), (), _SUM_OPTIONS),
     "Solve": Operation("solve", "equation, {a[0] == 1}, n", ("Expression",), ("Given", "Variable"), ("ExpandIn",)),
     "Simplify": Operation("simplify", "expr, n", ("Expression",), ("Variable",), ("ExpandIn", "Given")),
@@ -302,5 +302,6 @@ _SETTINGS: dict[str, tuple[str, _Reader, Callable[[Symbols, Any], Expression]]] 
     "At": ("at", _values, _each_rule),
     "Digits": ("digits", _integer, _as_is),
     "ExpandIn": ("expand", _expansion, _each),
+    "Route": ("route", _one_of(ROUTES), _as_is),
     "Order": ("order", _integer, _as_is),
 }

@@ -58,6 +58,9 @@ class _Writer:
         if answer.valid_from is not None:
             details |= {"From": self.request.problem.start or 0, "ValidFrom": answer.valid_from}
         if isinstance(answer, Formula):
+            if answer.next_order:
+                following, its_details = self.answer(answer.next_order)
+                details |= {"NextOrder": following, "NextOrderDetails": write_rules(its_details)}
             return self.tree(answer.result), {**details, "Values": self.table(answer.values)}
         return self.tree(equation(answer)), {
             **details,
@@ -83,7 +86,9 @@ def read_answer(result: Expression, rules: Expression, symbols: Symbols) -> Answ
     conditions = tuple(map(tree, details["Conditions"]))
     variable = str(tree(details["Variable"])) if "Variable" in details else None
     if "Values" in details:
-        return Formula(tree(result), variable, details.get("ValidFrom"), table("Values"), conditions)
+        following = "NextOrder" in details and read_answer(details["NextOrder"], details["NextOrderDetails"], symbols)
+        next_order = following if isinstance(following, Recurrence) else None
+        return Formula(tree(result), variable, details.get("ValidFrom"), table("Values"), conditions, next_order)
     if "Coefficients" in details:
         coefficients, rhs = tuple(map(tree, details["Coefficients"])), tree(details["RightSide"])
         return Recurrence(coefficients, rhs, str(variable), details["ValidFrom"], table("InitialValues"), conditions)

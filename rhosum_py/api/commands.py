@@ -35,6 +35,7 @@ def find_sum(
     integers: Iterable[Any] = (),
     given: Any = (),
     expand: tuple[Any, int, int] | None = None,
+    route: str = "auto",
     tactic: str = "auto",
     method: str = "auto",
     timeout: float | None = None,
@@ -44,9 +45,11 @@ def find_sum(
     `ranges` is a list of (index, low, high), innermost first; leave it out if the expression holds its sums.
     `variable` is the free variable and `start` its least value. `integers` are parameters that are non-negative
     integers. `given` holds the equations of your own sequences. `expand=(ep, -2, 1)` asks for Laurent coefficients.
-    If there is no closed form, the `partial` of the `NoClosedFormError` is the recurrence.
+    `route` forces one way to them: "summand" expands the summand first, "operators" keeps ep in the recurrences.
+    If there is no closed form, the `partial` of the `NoClosedFormError` is the recurrence; for an expansion it holds
+    the earlier coefficients, and the recurrence is its `next_order`.
     """
-    options = {"start": start, "integers": integers, "given": given, "expand": expand}
+    options = {"start": start, "integers": integers, "given": given, "expand": expand, "route": route}
     return _ask(Formula, "sum", expression, variable, timeout, ranges=ranges, tactic=tactic, method=method, **options)
 
 
@@ -97,10 +100,11 @@ def simplify(
     *,
     start: int | None = None,
     integers: Iterable[Any] = (),
+    expand: tuple[Any, int, int] | None = None,
     timeout: float | None = None,
 ) -> Formula:
     """The normal form over algebraically independent sums."""
-    return _ask(Formula, "simplify", expression, variable, timeout, start=start, integers=integers)
+    return _ask(Formula, "simplify", expression, variable, timeout, start=start, integers=integers, expand=expand)
 
 
 def evaluate(
@@ -109,13 +113,14 @@ def evaluate(
     *,
     digits: int | None = None,
     given: Any = (),
+    expand: tuple[Any, int, int] | None = None,
     timeout: float | None = None,
 ) -> Formula:
     """The exact value, term by term, at values such as {n: 5}; other symbols stay symbolic.
 
     With `digits`, a decimal value.
     """
-    return _ask(Formula, "eval", expression, None, timeout, at=at, digits=digits, given=given)
+    return _ask(Formula, "eval", expression, None, timeout, at=at, digits=digits, given=given, expand=expand)
 
 
 def check(

@@ -87,6 +87,11 @@ class Formula(_Sequence):
         """The value of the input at each point from `start` to just below `valid_from`."""
         return {index: self._sympy(value) for index, value in sorted(self._answer.values.items())}
 
+    @cached_property
+    def next_order(self) -> Recurrence | None:
+        """In the partial answer of an expansion, the recurrence of the first coefficient that has no closed form."""
+        return None if self._answer.next_order is None else Recurrence(self._answer.next_order, self._converter)
+
     def _tree(self) -> Tree:
         return self._answer.result
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from rhosum_py.errors import InputSyntaxError
-from rhosum_py.expressions.problem import METHODS, TACTICS
+from rhosum_py.expressions.problem import METHODS, ROUTES, TACTICS
 from rhosum_py.version import VERSION
 
 BRIDGE_COMMANDS = {"kernel": "serve Mathematica over ZeroMQ", "install-paclet": "install the Wolfram package"}
@@ -56,6 +56,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "integer": {"metavar": "m", "action": "append", "help": "m is a non-negative integer; repeat it"},
     "given": {"metavar": "EQUATION", "action": "append", "help": "a recurrence or an initial value; repeat it"},
     "expand": {"metavar": "ep,LOW,HIGH", "help": "the Laurent coefficients of these orders, as a list"},
+    "route": {"choices": ROUTES, "help": "expand the summand first, or keep ep in the operators"},
     "tactic": {"choices": TACTICS, "help": "the telescoping tactic, for every level"},
     "method": {"choices": METHODS, "help": "holonomic systems, or a closed form for each inner sum"},
     "at": {"metavar": "n=VALUE", "action": "append", "help": "the value of a symbol; repeat it"},
@@ -74,7 +75,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 _SEQUENCE = "var from integer given"
 _ALWAYS = "format json timeout memory cache"
 _COMMANDS = {
-    "sum": ("EXPR", "a closed form in nested sums and products", f"{_SEQUENCE} expand tactic method {_ALWAYS}"),
+    "sum": ("EXPR", "a closed form in nested sums and products", f"{_SEQUENCE} expand route tactic method {_ALWAYS}"),
     "recurrence": ("EXPR", "a linear recurrence in nSUM[n]", f"{_SEQUENCE} tactic method {_ALWAYS}"),
     "solve": ("EQUATION", "the d'Alembertian solutions of a recurrence", f"{_SEQUENCE} expand {_ALWAYS}"),
     "simplify": ("EXPR", "the normal form over independent sums", f"{_SEQUENCE} expand {_ALWAYS}"),

@@ -89,6 +89,7 @@ def _request(options: argparse.Namespace) -> Request:
         given=tuple(map(_operand, options.given or ())),
         tactic=options.tactic or "auto",
         method=options.method or "auto",
+        route=options.route or "auto",
         at=tuple(values),
         digits=options.digits,
         expand=None if options.expand is None else expansion(options.expand),

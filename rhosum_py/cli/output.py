@@ -47,6 +47,9 @@ class Printer:
         if isinstance(answer, Formula):
             name = write(answer.variable or "n")
             notes += [f"at {name} = {n} the value is {write(value)}" for n, value in sorted(answer.values.items())]
+            if answer.next_order:
+                following, more = self.answer(answer.next_order, request)
+                return f"{text(answer.result)}\n{following}", [*notes, *(f"next order: {note}" for note in more)]
             return text(answer.result), notes
         if values := [call("Equal", call("nSUM", n), value) for n, value in sorted(answer.initial_values.items())]:
             notes.append("initial values: " + ", ".join(map(write, values)))

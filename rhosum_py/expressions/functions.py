@@ -81,6 +81,8 @@ def pochhammer(a: Number, k: Number) -> Number:
         return gamma(whole(a + k)) * _over_gamma(a)
     if _counted(k) < 0:
         return divide(1, pochhammer(a + k, -k))
+    if isinstance(a, Ball):
+        return a.rising(k)
     return _product(lambda i: a + i, 0, k)
 
 

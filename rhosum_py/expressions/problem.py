@@ -10,6 +10,7 @@ from rhosum_py.expressions.tree import Tree
 
 TACTICS = ("auto", "rpt1", "rpt2", "rpt3", "rpt4")
 METHODS = ("auto", "holonomic", "nested")
+ROUTES = ("auto", "summand", "operators")
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,9 @@ class Problem:
     digits: int | None = None
     expand: tuple[str, int, int] | None = None
     order: int | None = None  # of `asymptotics`
+    route: str = "auto"  # of an expansion
+    prove: bool = False  # the answer is to carry its proof
+    proof: str | None = None  # the text that `verify` checks
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,8 @@ class Formula:
     valid_from: int | None = None
     values: dict[int, Tree] = field(default_factory=dict)
     conditions: tuple[Tree, ...] = ()  # `Unequal[a, b]`, `GreaterEqual[a, b]`, `Less[a, b]`, ...
+    next_order: Recurrence | None = None  # in a partial expansion: that of the coefficient after the last one
+    proof: str | None = None  # the text of a proof file
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,7 @@ class Recurrence:
     valid_from: int
     initial_values: dict[int, Tree] = field(default_factory=dict)
     conditions: tuple[Tree, ...] = ()
+    proof: str | None = None
 
 
 @dataclass(frozen=True)
@@ -63,6 +70,16 @@ class Comparison:
     difference: Tree | None = None
     conditions: tuple[Tree, ...] = ()
     variable: str | None = None
+    proof: str | None = None
+
+
+@dataclass(frozen=True)
+class Verdict(Comparison):
+    """The verdict of `verify`: `equal` if every step holds. The `numerical` steps were only sampled."""
+
+    steps: int = 0
+    numerical: tuple[int, ...] = ()
+    reason: str | None = None  # why the proof was refused
 
 
 Answer: TypeAlias = Formula | Recurrence | Comparison

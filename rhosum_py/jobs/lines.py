@@ -111,6 +111,7 @@ def _request(fields: dict[str, Any]) -> Request:
         given=_texts(fields, "given"),
         tactic=_field(fields, "tactic", str) or "auto",
         method=_field(fields, "method", str) or "auto",
+        route=_field(fields, "route", str) or "auto",
         at=tuple((name, str(value)) for name, value in (values or {}).items()),
         digits=_field(fields, "digits", int) if task == "eval" else None,
         expand=None if expand is None else expansion(",".join(map(str, _as_list(expand)))),

@@ -40,7 +40,8 @@ def answer_object(answer: Answer, text: Callable[[Tree], str] = write) -> dict[s
 
     validity = {"var": None if answer.variable is None else text(answer.variable), "valid_from": answer.valid_from}
     if isinstance(answer, Formula):
-        return {"result": text(answer.result), **validity, "values": table(answer.values), **conditions}
+        following = {"next_order": answer_object(answer.next_order, text)} if answer.next_order else {}
+        return {"result": text(answer.result), **validity, "values": table(answer.values), **conditions, **following}
     return {
         "order": len(answer.coefficients) - 1,
         "coefficients": [text(coefficient) for coefficient in answer.coefficients],

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from rhosum_py.errors import InputSyntaxError, RhoSumError, TooLargeError
 from rhosum_py.expressions.limits import MAX_COUNT, MAX_DIGITS, MAX_ORDER
 from rhosum_py.expressions.printer import excerpt, write
-from rhosum_py.expressions.problem import METHODS, TACTICS, Answer, Listener, Problem
+from rhosum_py.expressions.problem import METHODS, ROUTES, TACTICS, Answer, Listener, Problem
 from rhosum_py.expressions.reader import read
 from rhosum_py.expressions.tree import Call, Tree, free_symbols
 from rhosum_py.jobs import runner
@@ -51,6 +51,7 @@ class Request:
     digits: int | None = None
     expand: tuple[str, int, int] | None = None
     order: int | None = None
+    route: str = "auto"
 
     def answer(self, listener: Listener | None = None) -> Answer:
         return runner.run(self.problem(), listener)
@@ -79,6 +80,7 @@ class Request:
                 digits=self.digits,
                 expand=self.expand and (symbol(self.expand[0]), *self.expand[1:]),
                 order=self.order,
+                route=self.route,
             )
         )
 
@@ -163,9 +165,11 @@ def decoded(data: bytes) -> str:
 
 def validated(problem: Problem) -> Problem:
     """The problem, if its options make sense."""
-    for name, choices in (("task", TASKS), ("tactic", TACTICS), ("method", METHODS)):
+    for name, choices in (("task", TASKS), ("tactic", TACTICS), ("method", METHODS), ("route", ROUTES)):
         if getattr(problem, name) not in choices:
             raise InputSyntaxError(f"the {name} must be one of {', '.join(choices)}, not {getattr(problem, name)!r}")
+    if problem.route != "auto" and not problem.expand:
+        raise InputSyntaxError("a route belongs to an expansion, and none is asked for")
     if (problem.task == "check") != (problem.other is not None):
         raise InputSyntaxError("check takes two expressions, and every other task one")
     for equation in (*problem.given, *([problem.expression] if problem.task == "solve" else [])):

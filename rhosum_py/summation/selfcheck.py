@@ -33,8 +33,9 @@ def confirm(problem: Problem, answer: Answer, limit: Limit | None = None) -> Non
     """Raise InternalError unless `answer` agrees with direct evaluation of `problem`.
 
     A pole of the problem itself raises UndefinedError. `limit` gives the values of infinite sums.
+    The answer to an expansion is that for its first order alone.
     """
-    if isinstance(answer, Comparison) or problem.expand or problem.task == "asymptotics":
+    if isinstance(answer, Comparison) or problem.task == "asymptotics":
         raise InternalError("the self-check has no method for this kind of answer")
     inputs = [problem.expression, *problem.given]
     symbols = set().union(*map(free_symbols, [*inputs, *_trees(answer), *answer.conditions]))
@@ -149,6 +150,10 @@ class _Check:
                 self.solution(self.answer, head, definition, points)
                 return True
             truth = self.evaluator.function(Call(head, (self.variable,)), self.variable)
+        elif self.problem.expand:
+            from rhosum_py.epsilon.check import coefficient
+
+            truth = coefficient(self.problem, self.variable, self.parameters, _generic_value, self.limit is not None)
         else:
             truth = self.evaluator.function(self.problem.expression, self.variable)
         if isinstance(self.answer, Formula):
@@ -161,7 +166,7 @@ class _Check:
         """Consecutive values from the start and a farther one; fewer and nearer for a deep sum."""
         if not self.has_variable:
             return [0] if self.holds(0) else []
-        depth = _depth(self.problem.expression)
+        depth = _depth(self.problem.expression) + bool(self.problem.expand)
         near, far = ((6, 23), (6, 23), (6, 13), (6, 9), (5, 6), (4, 5))[min(depth, 5)]
         allowed = (n for n in range(self.start, self.start + 2 * far) if self.holds(n))
         candidates = list(islice(allowed, far + 1))

@@ -54,7 +54,7 @@ declare[function_, names_] := (
 );
 
 (* Each function with its own options, and the kernel's operation. The kernel reads the arguments. *)
-declare[FindSum, {"ExpandIn", "Tactic", Method, "Given"}];
+declare[FindSum, {"ExpandIn", "Route", "Tactic", Method, "Given"}];
 FindSum[arguments___] := run[FindSum, "FindSum", Hold[arguments]];
 declare[FindRecurrence, {"Tactic", Method, "Given"}];
 FindRecurrence[arguments___] := run[FindRecurrence, "FindRecurrence", Hold[arguments]];

@@ -1,0 +1,119 @@
+"""Compares Laurent coefficients with values of the problem itself close to ep = 0.
+
+The problem is evaluated term by term at `ep = h, 2h, 3h, ...` for a tiny h, and a Laurent polynomial with some orders
+to spare is laid through the values. This shares nothing with the arithmetic of series.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache, lru_cache, partial
+from math import isqrt
+
+from rhosum_py.algebra import numbers
+from rhosum_py.algebra.numbers import Number
+from rhosum_py.expressions.evaluate import Evaluator, Unknown
+from rhosum_py.expressions.problem import Problem
+
+_SPARE_NODES = 5
+
+
+@cache
+def _weights(count: int) -> list[list[Fraction]]:
+    """For each node 1, ..., count, the coefficients of its Lagrange polynomial."""
+    rows = []
+    for node in range(1, count + 1):
+        row = [Fraction(1)]
+        for other in range(1, count + 1):
+            if other != node:
+                pairs = zip([Fraction(0), *row], [*row, Fraction(0)], strict=True)
+                row = [(low - other * high) / (node - other) for low, high in pairs]
+        rows.append(row)
+    return rows
+
+
+def _pole_order(value: Callable[[Fraction], Number], step: Fraction) -> int:
+    """The order of the pole, from the growth between two points. If it comes out too low, the radii show that."""
+    near, far = (numbers.magnitude(value(step * node)) for node in (1, 2))
+    order = 0
+    while numbers.sign(near * 4 - far * 2**order * 5) == 1 and order < 1000:
+        order += 1
+    return order
+
+
+def _fitted(value: Callable[[Fraction], Number], step: Fraction, first: int, order: int) -> Number:
+    """The coefficient of a series that starts at `first`. The radius is from the change that the last node made."""
+    count = order - first + 1 + _SPARE_NODES
+    samples = [value(step * node) * numbers.from_python((step * node) ** -first) for node in range(1, count + 1)]
+
+    def through(nodes: int) -> Number:
+        total: Number = 0
+        for sample, row in zip(samples, _weights(nodes), strict=False):
+            total = total + sample * numbers.from_python(row[order - first] / step ** (order - first))
+        return total
+
+    fine = through(count)
+    return numbers.widened(fine, (fine - through(count - 1)) * 4)
+
+
+class _Values:
+    """The problem at points close to ep = 0. The orders of one expansion share them."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        variable: str,
+        parameters: Mapping[str, int | Fraction],
+        unknown: Unknown,
+        is_infinite: bool,
+    ) -> None:
+        self.problem, self.variable, self.parameters, self.unknown = problem, variable, parameters, unknown
+        self.is_infinite = is_infinite
+        self._known: dict[tuple[int, Fraction], tuple[int, Number]] = {}
+
+    def at(self, n: int, bits: int, point: Fraction) -> Number:
+        if self._known.get((n, point), (0, 0))[0] < bits:
+            assert self.problem.expand is not None
+            hook = None
+            if self.is_infinite:
+                from rhosum_py.limits.numerics import limit
+
+                hook = limit(bits)
+            with numbers.precision(2 * bits):
+                values = {**self.parameters, self.problem.expand[0]: point}
+                evaluator = Evaluator(values, self.problem.given, self.unknown, hook)
+                self._known[n, point] = bits, evaluator.function(self.problem.expression, self.variable)(n)
+        return self._known[n, point][1]
+
+
+@lru_cache(maxsize=4)
+def _values(
+    problem: Problem, variable: str, parameters: frozenset[tuple[str, int | Fraction]], unknown: Unknown, infinite: bool
+) -> _Values:
+    return _Values(problem, variable, dict(parameters), unknown, infinite)
+
+
+def coefficient(
+    problem: Problem, variable: str, parameters: Mapping[str, int | Fraction], unknown: Unknown, is_infinite: bool
+) -> Callable[[int], Number]:
+    """The coefficient of the problem's first order, as a function of the variable.
+
+    The parameters' own value for ep, which meets the answer's conditions, gives the side from which 0 is approached.
+    """
+    assert problem.expand is not None
+    name, order, highest = problem.expand
+    precision = numbers.working_precision()
+    size = isqrt(precision) if is_infinite else precision // 4  # of the step, in bits
+    step = Fraction(-1 if parameters.get(name, 1) < 0 else 1, 2**size)
+    whole = replace(problem, expand=(name, highest, highest))
+    values = _values(whole, variable, frozenset(parameters.items()), unknown, is_infinite)
+
+    def at(n: int) -> Number:
+        first = min(order, -_pole_order(partial(values.at, n, 2 * size), step))
+        bits = (size + 2) * (max(highest, 0) - first + _SPARE_NODES)
+        with numbers.precision(2 * bits):
+            return _fitted(partial(values.at, n, bits), step, first, order)
+
+    return at

@@ -1,0 +1,241 @@
+"""The first route of the paper's section 4: expand under the sums, so that each coefficient is a sum without ep.
+
+A summand has one series on a window of its range. The terms outside the window, where a Gamma function or a
+denominator has a pole at ep = 0, are expanded one by one; a range in which such a pole moves is cut there.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+from rhosum_py.algebra.linear import Linear, constant_form
+from rhosum_py.epsilon.elements import Elements
+from rhosum_py.epsilon.laurent import Arithmetic, Laurent
+from rhosum_py.errors import TooLargeError
+from rhosum_py.expressions.tree import (
+    Call,
+    Tree,
+    call,
+    free_symbols,
+    fresh_name,
+    number,
+    plus,
+    range_of,
+    ranged,
+    replace,
+    subtrees,
+    times,
+)
+from rhosum_py.nested.polynomials import linear_tree
+from rhosum_py.nested.reading import Reader
+from rhosum_py.nested.writing import Writer
+from rhosum_py.rings.element import Element, Monomial, Shape
+from rhosum_py.rings.regions import Obstacle, Region, Residues, Wall, floor_quotient
+
+Trees = Laurent[Tree]
+TREES = Arithmetic[Tree](number, lambda terms: plus(*terms), times)
+LARGEST_MODULUS = 12
+_MOST_TERMS = 5000  # of a range that is expanded term by term
+_MINUS_INFINITY = times(-1, "Infinity")
+
+
+class Scope(NamedTuple):
+    """The linear form of each integer symbol, the tree of each variable, and where the series hold."""
+
+    bindings: Mapping[str, Linear]
+    names: Mapping[int, Tree]
+    region: Region
+    uniform: bool = False  # the infinite sums here are known to converge uniformly in ep
+
+    def tree(self, form: Linear) -> Tree:
+        return linear_tree(form, self.names)
+
+
+#: For an infinite sum, a summand whose sum over the same range converges uniformly near ep = 0, and what that lacks.
+Tails = Callable[[Call, Scope], tuple[Tree, Tree]]
+
+
+def has_sum(tree: Tree) -> bool:
+    return any(isinstance(part, Call) and part.head == "Sum" for part in subtrees(tree))
+
+
+def factors_of(tree: Tree) -> tuple[Tree, ...]:
+    return tree.arguments if isinstance(tree, Call) and tree.head == "Times" else (tree,)
+
+
+class Summands:
+    """Series with trees as coefficients. The factors that are free of ep stay as they were written."""
+
+    def __init__(self, elements: Elements, tails: Tails) -> None:
+        self.elements, self.ring, self._tails = elements, elements.ring, tails
+        self.aligned_from: int | None = 0  # the series stay right if this number or more is put in for Infinity
+
+    def reader(self, scope: Scope) -> Reader:
+        return Reader(self.ring, scope.region, scope.bindings, self.elements.rules)
+
+    def is_plain(self, tree: Tree) -> bool:
+        return self.elements.name not in free_symbols(tree)
+
+    def of_tree(self, tree: Tree, scope: Scope) -> Trees:
+        if self.is_plain(tree):
+            return TREES.polynomial(tree)
+        match tree:
+            case Call("Times", factors) if len(groups := self._grouped(factors)) > 1:
+                return TREES.product([self.of_tree(group, scope) for group in groups])
+            case _ if not has_sum(tree) and not (isinstance(tree, Call) and tree.head == "Plus" and _is_wide(tree)):
+                return self.of_leaf(tree, scope)
+            case Call("Plus", terms):
+                return TREES.total([self.of_tree(term, scope) for term in terms])
+            case Call("Power", (base, int(exponent))) if exponent >= 0:
+                return TREES.product([self.of_tree(base, scope)] * exponent)
+            case Call("Sum", _):
+                return self._of_sum(tree, scope)
+        raise Obstacle(f"a sum that depends on {self.elements.name} stands in a denominator or in a function")
+
+    def _grouped(self, factors: tuple[Tree, ...]) -> list[Tree]:
+        """The plain factors, the other factors without a sum, and each sum."""
+        rest = [factor for factor in factors if not self.is_plain(factor)]
+        groups = [times(*filter(self.is_plain, factors)), times(*(factor for factor in rest if not has_sum(factor)))]
+        found = [*(group for group in groups if group != 1), *filter(has_sum, rest)]
+        return found if len(found) > 1 or not has_sum(found[0]) else [1, *found]
+
+    def of_leaf(self, tree: Tree, scope: Scope) -> Trees:
+        series = self.elements.of_element(self.reader(scope).read(tree), scope.region)
+        return Laurent[Tree](series.low, 0, lambda order: self.written(series[order], scope))
+
+    def written(self, element: Element, scope: Scope) -> Tree:
+        """Products stay apart from their coefficients, so that the tree is finite wherever the element is."""
+        writer = Writer(self.ring, scope.names, frozenset(scope.bindings))
+        groups: dict[Monomial, dict[Shape, object]] = {}
+        for units, sums in element.terms:
+            groups.setdefault(tuple(item for item in units if item[0].variables), {})[units, sums] = None
+        parts = []
+        for moving, shapes in groups.items():
+            front = self.ring.term(moving, ())
+            parts.append(times(writer.write(front), writer.write(element.filtered(shapes.__contains__) * front**-1)))
+        return plus(*parts)
+
+    def _of_sum(self, tree: Call, scope: Scope) -> Trees:
+        parts = range_of(tree)
+        assert parts is not None
+        body, index, low_tree, high_tree = parts
+        if index in scope.bindings or index in self.ring.field.parameters:
+            name = fresh_name(index, {*scope.bindings, *self.ring.field.parameters, *free_symbols(body)})
+            body, index = replace(body, {index: name}), name
+        if low_tree == "Infinity" or high_tree == _MINUS_INFINITY:
+            return TREES.total([])
+        if low_tree == _MINUS_INFINITY:
+            endless = high_tree == "Infinity"
+            left = ranged(
+                "Sum",
+                replace(body, {index: times(-1, index)}),
+                index,
+                1 if endless else times(-1, high_tree),
+                "Infinity",
+            )
+            return self.of_tree(plus(left, ranged("Sum", body, index, 0, high_tree)) if endless else left, scope)
+        low = self.reader(scope).integer(low_tree)
+        high = None if high_tree == "Infinity" else self.reader(scope).floor(high_tree)
+        if high is not None and not self._has_terms(low, high, scope):
+            return TREES.total([])
+        moved = [part for part in factors_of(body) if index not in free_symbols(part) and not self.is_plain(part)]
+        body = times(*(part for part in factors_of(body) if part not in moved))
+        front = self.of_tree(times(*moved), scope)
+        if high is not None or scope.uniform or self.is_plain(body):
+            return TREES.product([front, self._over_range(body, index, low, high, scope)])
+        body, rest = self._tails(Call("Sum", (body, call("List", index, low_tree, high_tree)), tree.place), scope)
+        if rest:
+            self.aligned_from = None
+        series = self._over_range(body, index, low, high, scope._replace(uniform=True))
+        return TREES.product([front, TREES.total([series, self.of_tree(rest, scope)]) if rest else series])
+
+    def _starts_at(self, first: Linear | None) -> None:
+        known = self.aligned_from
+        self.aligned_from = None if known is None or first is None or first.terms else max(known, first.constant)
+
+    def _has_terms(self, low: Linear, high: Linear, scope: Scope) -> bool:
+        length = high.minus(low)
+        return scope.region.is_nonnegative(length.plus(1 if length.terms else 0))
+
+    def _over_range(self, body: Tree, index: str, low: Linear, high: Linear | None, scope: Scope) -> Trees:
+        """`high` is None for an infinite sum."""
+
+        def between(summand: Tree, first: Linear, last: Linear | None) -> Tree:
+            return ranged("Sum", summand, index, scope.tree(first), "Infinity" if last is None else scope.tree(last))
+
+        @cache
+        def term(position: Linear) -> Trees:
+            return self.of_tree(replace(body, {index: scope.tree(position)}), scope)
+
+        def terms(first: Linear, last: Linear) -> list[Trees]:
+            if (count := last.minus(first).constant + 1) > _MOST_TERMS:
+                raise TooLargeError(f"{count} terms are too many to expand one by one")
+            return [term(first.plus(step)) for step in range(count)]
+
+        if self.is_plain(body):
+            return TREES.polynomial(between(body, low, high))
+        if high is not None and not high.minus(low).terms:
+            return TREES.total(terms(low, high))
+        origin = low.homogeneous
+        top = Linear() if high is None else high.minus(origin)
+        variable, inner = scope.region.inner(None if high is None else top, self.ring.field.levels)
+        here = Linear.variable(variable)
+        inner.require(here.minus(low.constant))
+        names = {**scope.names, variable: plus(index, scope.tree(origin.scaled(-1)))}
+        try:
+            series = self.of_tree(
+                body, Scope({**scope.bindings, index: here.plus(origin)}, names, inner, scope.uniform)
+            )
+        except Wall as wall:
+            if not (slope := wall.form.coefficient(variable)):
+                raise
+            rest = wall.form.without(variable)
+            cut = floor_quotient(rest if slope < 0 else rest.scaled(-1).minus(1), abs(slope)).plus(origin)
+            if not self._has_terms(low, cut, scope) or not (high is None or self._has_terms(cut.plus(1), high, scope)):
+                raise Obstacle("a wall lies outside the range") from wall
+            self._starts_at(None if high is None else Linear())
+            return self.of_tree(plus(between(body, low, cut), between(body, cut.plus(1), high)), scope)
+        except Residues as residues:
+            if residues.variable != variable:
+                raise
+            return self.of_tree(self._by_residues(body, index, low, high, residues.modulus, scope), scope)
+
+        def window() -> tuple[Linear, Linear | None, list[Trees]]:
+            start, last = inner.window(low.constant, top)
+            first = constant_form(start)
+            scope.region.include(inner.projected(first, last))
+            outside = terms(low, first.plus(origin).minus(1))
+            if high is None:
+                self._starts_at(first.plus(origin))
+                return first.plus(origin), None, outside
+            scope.region.require(last.minus(start - 1))
+            return first.plus(origin), last.plus(origin), outside + terms(last.plus(origin).plus(1), high)
+
+        def coefficient(order: int) -> Tree:
+            summand = series[order]
+            first, last, outside = window()
+            return plus(summand and between(summand, first, last), *(part[order] for part in outside))
+
+        return Laurent[Tree](min(part.low for part in (series, *window()[2])), 0, coefficient)
+
+    def _by_residues(
+        self, body: Tree, index: str, low: Linear, high: Linear | None, modulus: int, scope: Scope
+    ) -> Tree:
+        """One sum for each residue class; an infinite sum goes in blocks, since its classes may diverge alone."""
+        if modulus > LARGEST_MODULUS:
+            raise TooLargeError(f"the sum would have to be split into {modulus} residue classes")
+        firsts = [low.plus(step) for step in range(modulus)]
+        bodies = [replace(body, {index: plus(scope.tree(first), times(modulus, index))}) for first in firsts]
+        if high is None:
+            self._starts_at(None)
+            return ranged("Sum", plus(*bodies), index, 0, "Infinity")
+        lasts = [times(Fraction(1, modulus), scope.tree(high.minus(first))) for first in firsts]
+        return plus(*(ranged("Sum", part, index, 0, last) for part, last in zip(bodies, lasts, strict=True)))
+
+
+def _is_wide(tree: Call) -> bool:
+    """Whether a term holds a function, and so may have a factor that is better left as it was written."""
+    return any(isinstance(part, Call) and part.head not in ("Plus", "Times", "Power") for part in subtrees(tree))

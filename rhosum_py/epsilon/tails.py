@@ -1,0 +1,187 @@
+"""Whether an infinite sum may be expanded term by term: it must converge uniformly near ep = 0.
+
+The partial sums of a summand in nested sums and products are a constant plus terms `c base^k k^e Log[k]^m`. The
+convergence is uniform if each term still decays at ep = 0. A term whose exponent is 0 just there gives a pole that no
+term of the sum has. It is taken out first: with a G that has these terms, and so tends to 0 where `Re[e] < 0`,
+
+    Sum[f(k), {k, a, Infinity}] = Sum[f(k) - G(k) + G(k - 1), {k, a, Infinity}] - G(a - 1).
+
+A summand with a definite sum in it has no such series; there a majorant must converge.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+
+from rhosum_py.algebra import numbers
+from rhosum_py.algebra.rational import Rational
+from rhosum_py.algebra.symbolic import Symbolic
+from rhosum_py.epsilon.elements import Elements
+from rhosum_py.epsilon.majorants import Majorants
+from rhosum_py.epsilon.summands import Scope, has_sum
+from rhosum_py.errors import DivergentError, UnsupportedError
+from rhosum_py.expressions.evaluate import evaluate
+from rhosum_py.expressions.printer import excerpt, write
+from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, plus, power, range_of, replace, times
+from rhosum_py.limits.assumptions import Assumptions
+from rhosum_py.limits.constants import ONE, Constant
+from rhosum_py.limits.expansion import Expander, SumConstant
+from rhosum_py.limits.reading import constant_of, scalar_of
+from rhosum_py.limits.scalars import scalar_tree
+from rhosum_py.limits.series import EXACT, Part, Scale, TooFewTerms
+from rhosum_py.nested.reading import Reader
+from rhosum_py.nested.writing import Writer
+from rhosum_py.rings.regions import Obstacle
+
+_LENGTHS = (3, 6, 12, 24, 48)  # of the asymptotic series that are tried
+
+
+class TailAnalysis:
+    """`converges` says whether a sum without ep converges on a scope. The results hold under `assumptions`."""
+
+    def __init__(self, elements: Elements, converges: Callable[[Tree, Scope], bool]) -> None:
+        self.elements, self._converges = elements, converges
+        self.assumptions = Assumptions()
+        self._slopes: set[tuple[int, bool]] = set()  # order and sign of the exponents that vanish at ep = 0
+
+    def __call__(self, tree: Call, scope: Scope) -> tuple[Tree, Tree]:
+        """A summand whose sum converges uniformly, and what the sum lacks."""
+        parts = range_of(tree)
+        assert parts is not None
+        body, index, low, _ = parts
+        tail = _Tail(self, tree, scope)
+        for length in _LENGTHS:
+            expander = Expander(index, length, scope.bindings)
+            try:
+                growth = expander.expand(body).antidifference(length)
+            except TooFewTerms:
+                continue
+            except UnsupportedError:
+                self._by_majorant(tree, scope)
+                return body, 0
+            try:
+                slow = [
+                    term for scale, part in growth.parts.items() for term in tail.slow_terms(scale, part, index, low)
+                ]
+            except TooFewTerms:
+                continue
+            tail.confine(expander)
+            if not slow:
+                return body, 0
+            taken = plus(*slow)
+            summand = plus(body, times(-1, taken), replace(taken, {index: plus(-1, index)}))
+            return summand, times(-1, replace(taken, {index: plus(-1, low)}))
+        raise tail.refusal("its asymptotic series decides nothing")
+
+    def _by_majorant(self, tree: Call, scope: Scope) -> None:
+        try:
+            majorant = Majorants(self.elements).of_tree(tree, scope)[0]
+        except Obstacle as obstacle:
+            raise _Tail(self, tree, scope).refusal(str(obstacle)) from obstacle
+        if not self._converges(majorant, scope):
+            inner = " with its inner sums" if has_sum(tree.arguments[0]) else ""
+            raise _Tail(self, tree, scope).refusal(
+                f"at {write(self.elements.name)} = 0 it could not be shown to converge absolutely{inner}"
+            )
+
+    def assume_decay(self, exponent: Rational, tree: Tree) -> bool:
+        """Adds `Re[exponent] < 0` for an exponent that vanishes at ep = 0, if the earlier ones allow it."""
+        first, order = self.elements.leading(exponent)
+        if first.integer_variables:
+            raise UnsupportedError(f"the sign of the exponent {excerpt(tree)} is not known")
+        if (slope := first.as_fraction()) is not None:
+            self._slopes.add((order, slope > 0))
+            if (order, slope < 0) in self._slopes:
+                return False
+        value = scalar_of(tree)
+        assert isinstance(value, Symbolic)
+        self.assumptions.assume_negative(value)
+        return True
+
+
+class _Tail:
+    def __init__(self, analysis: TailAnalysis, tree: Call, scope: Scope) -> None:
+        self.analysis, self.elements, self.tree, self.region = analysis, analysis.elements, tree, scope.region
+        self.name = write(self.elements.name)
+        self.reader = Reader(self.elements.ring, scope.region, scope.bindings, self.elements.rules)
+        self.writer = Writer(self.elements.ring, scope.names)
+
+    def refusal(self, reason: str) -> UnsupportedError:
+        message = f"the tail of {excerpt(self.tree)} may add to its series in {self.name}: {reason}"
+        return UnsupportedError(message, place=self.tree.place)
+
+    def _divergence(self) -> DivergentError:
+        return DivergentError(f"{excerpt(self.tree)} diverges for {self.name} near 0", place=self.tree.place)
+
+    def _at_zero(self, value: Rational) -> Rational:
+        first, order = self.elements.leading(value) if value else (value, 0)
+        if order < 0:
+            raise self.refusal(f"the growth of its terms is singular at {self.name} = 0")
+        return first * (order == 0)
+
+    def confine(self, expander: Expander) -> None:
+        """What the asymptotic series took for granted must hold at ep = 0 too."""
+        for value in expander.nonzero:
+            leading = self.reader.rational(scalar_tree(value))
+            if not (first := self._at_zero(leading)):
+                raise self.refusal(f"its poles pile up at {self.name} = 0")
+            for factor in first.factored()[1]:
+                self.region.avoid(factor)
+        for value in expander.positive:
+            self._is_negative(-self.reader.rational(scalar_tree(value)))
+
+    def _is_negative(self, value: Rational) -> bool:
+        """For a function of the parameters it is assumed; for one of the integer variables the region shrinks."""
+        if value.variables == value.integer_variables:
+            scale = value.factored()[0].denominator
+            return self.region.is_nonnegative(self.reader.integer(self.writer.rational(value * -scale)).minus(1))
+        if value.integer_variables:
+            raise self.refusal("its decay depends on both a parameter and an integer variable")
+        exponent = scalar_of(self.writer.rational(value))
+        assert isinstance(exponent, Symbolic)
+        self.analysis.assumptions.assume_negative(exponent)
+        return True
+
+    def _growth(self, scale: Scale) -> int:
+        """The sign of the exponential growth at ep = 0."""
+        series = self.elements.of_tree(scale.base.tree())
+        if any(series[order] for order in range(series.low, 0)):
+            raise self.refusal(f"the growth of its terms is singular at {self.name} = 0")
+        if scale.d:
+            return 1 if scale.d > 0 else -1
+        base = constant_of(self.writer.write(series[0]))
+        if free_symbols(base.tree()):
+            return -1 if self.analysis.assumptions.assume_small(base) else 1
+        if base**24 == ONE:
+            if base != scale.base:
+                raise self.refusal(f"{self.name} = 0 is on the edge of its domain of convergence")
+            return 0
+        if sign := numbers.sign(numbers.magnitude(numbers.from_python(evaluate(base.tree()))) - 1):
+            return sign
+        raise self.refusal(f"{excerpt(base.tree())} may lie on the unit circle")
+
+    def slow_terms(self, scale: Scale, part: Part, index: str, low: Tree) -> Iterator[Tree]:
+        """For each term of the partial sums that does not decay at ep = 0, a sequence with that leading term."""
+        offset = self.reader.rational(scalar_tree(scale.offset))
+        limit, growth = self._at_zero(offset), self._growth(scale)
+        if growth < 0:
+            return
+        for (j, logs), c in sorted(part.terms.items(), reverse=True):
+            if not growth and limit + j and self._is_negative(limit + j):
+                return
+            if _is_unknown(c):
+                raise self.refusal("it depends on the limit of an inner sum")
+            exponent = scalar_tree(scale.offset + j)
+            if growth or limit + j or not offset + j or not self.analysis.assume_decay(offset + j, exponent):
+                raise self._divergence()
+            count = plus(1, index, times(-1, low))
+            rising = times(call("Gamma", plus(1, count, exponent)), power(call("Factorial", count), -1))
+            signs = [power(scale.base.tree(), index)] * (scale.base != ONE)
+            yield times(c.tree(), rising, *signs, *[call("S", 1, count)] * logs)
+        if part.error != EXACT and (growth or not self._is_negative(limit + Fraction(int(part.error)))):
+            raise TooFewTerms
+
+
+def _is_unknown(value: Constant) -> bool:
+    return any(isinstance(atom, SumConstant) for atom in value.atoms())

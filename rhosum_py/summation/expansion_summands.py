@@ -1,0 +1,132 @@
+"""The first route of the paper's section 4 for a whole problem: each coefficient is a problem without ep."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace as with_fields
+from fractions import Fraction
+from functools import cache
+
+from rhosum_py.algebra.linear import Linear
+from rhosum_py.epsilon.elements import Elements
+from rhosum_py.epsilon.summands import LARGEST_MODULUS, Scope, Summands, Trees
+from rhosum_py.epsilon.tails import TailAnalysis
+from rhosum_py.errors import (
+    DivergentError,
+    NoClosedFormError,
+    NotFoundError,
+    TooLargeError,
+    UndefinedError,
+    UnsupportedError,
+)
+from rhosum_py.expressions.dialects import normalise
+from rhosum_py.expressions.problem import Answer, Formula, Listener, Problem
+from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, plus, replace, times
+from rhosum_py.rings.regions import Obstacle, Region, Residues
+from rhosum_py.summation.setting import Setting
+
+Engine = Callable[[Problem], Answer]
+
+
+class Coefficients:
+    """The coefficients of a problem as sums that are free of ep, and their closed forms."""
+
+    def __init__(
+        self, problem: Problem, tree: Tree, variable: str | None, listener: Listener | None, engine: Engine
+    ) -> None:
+        assert problem.expand is not None
+        self.problem, self.engine = problem, engine
+        self.setting = Setting(problem, tree, variable, listener)
+        elements = Elements(self.setting.ring, self.setting.rules, problem.expand[0])
+        self.tails = TailAnalysis(elements, self._converges)
+        self.summands = Summands(elements, self.tails)
+        self.has_majorant = False
+        self._assumed: list[Tree] = []
+        self._classes = cache(self._by_residues)
+
+    def _by_residues(self, integers: tuple[str, ...], modulus: int) -> tuple[list[Trees], Region]:
+        """The series at `modulus n + r` for each r, where the integer symbols stand in this order."""
+        setting, name = self.setting, self.setting.name
+        if any(self.summands.elements.name in free_symbols(equation) for equation in self.problem.given):
+            raise Obstacle("a given sequence depends on the symbol of the expansion")
+        scope = Scope(setting.bindings, dict(enumerate(integers, 1)), Region(setting.cone))
+        trees = [self.problem.expression]
+        if name and modulus > 1:
+            trees = [replace(trees[0], {name: plus(rest, times(modulus, name))}) for rest in range(modulus)]
+        elif name and self.problem.start:
+            scope.region.require(Linear.variable(setting.variable, -self.problem.start))
+        try:
+            return [self.summands.of_tree(tree, scope) for tree in trees], scope.region
+        except Residues as residues:
+            if residues.variable != setting.variable:
+                raise Obstacle(
+                    f"the answer depends on {integers[residues.variable - 1]} modulo {residues.modulus}"
+                ) from None
+            if modulus * residues.modulus > LARGEST_MODULUS:
+                raise TooLargeError(
+                    f"{name} would have to be split into {modulus * residues.modulus} residue classes"
+                ) from None
+            return self._by_residues(integers, modulus * residues.modulus)
+
+    def series(self) -> tuple[list[Trees], Region]:
+        """Raises `UnsupportedError` if the poles of the terms are not of bounded order."""
+        return self.setting.search(lambda _: self._classes(tuple(self.setting.integers), 1))
+
+    def unsummed(self, order: int) -> Formula:
+        """The coefficient with its sums still to be done."""
+        (classes, region), name = self.series(), self.setting.name
+        trees, modulus = [series[order] for series in classes], len(classes)
+        if name and modulus > 1:
+            floors = [call("Floor", times(Fraction(1, modulus), plus(-rest, name))) for rest in range(modulus + 1)]
+            indicators = (plus(floors[rest], times(-1, floors[rest + 1])) for rest in range(modulus))
+            trees = [times(one, replace(tree, {name: floors[0]})) for one, tree in zip(indicators, trees, strict=True)]
+        start = max(modulus * self.setting.least(region), self.problem.start or 0) if name else None
+        conditions = (*self.setting.conditions(), *self.tails.assumptions.conditions(), *self._assumed)
+        return Formula(normalise(plus(*trees)), name, start, {}, conditions)
+
+    def summed(self, unsummed: Formula) -> Formula:
+        """Raises `NoClosedFormError` or `NotFoundError`, with the coefficient's recurrence if there is one."""
+        start, tree = unsummed.valid_from, unsummed.result
+        integers = tuple(name for name in {*self.setting.integers, *self.problem.integers} if name != unsummed.variable)
+        problem = with_fields(self.problem, task="sum", expression=tree, expand=None, variable=unsummed.variable)
+        problem = with_fields(problem, start=start, integers=tuple(sorted(integers)))
+        try:
+            try:
+                found = self.engine(problem)
+            except UndefinedError:
+                if start is None or self.problem.start is not None:
+                    raise
+                found = self.engine(with_fields(problem, start=None))
+        except (NoClosedFormError, NotFoundError) as error:
+            if error.partial is not None:
+                conditions = joined(unsummed.conditions, error.partial.conditions)
+                error.partial = with_fields(error.partial, conditions=conditions)
+            raise
+        assert isinstance(found, Formula)
+        start = None if start is None else max(start, found.valid_from or 0)
+        return Formula(found.result, found.variable, start, {}, joined(unsummed.conditions, found.conditions))
+
+    def _converges(self, majorant: Tree, scope: Scope) -> bool:
+        """The engine sums it. Each integer symbol around it is moved to the least value that it has on the region."""
+        self.has_majorant = True
+        names = sorted(free_symbols(majorant) & set(scope.bindings))
+        least = {form.homogeneous: -form.constant for form in scope.region.inequalities()}
+        moved = {name: plus(least.get(scope.bindings[name], 0), name) for name in names}
+        variable = names.pop() if names else None
+        problem = Problem(
+            "sum", normalise(replace(majorant, moved)), None, variable, 0 if variable else None, tuple(names)
+        )
+        try:
+            found = self.engine(problem)
+        except NoClosedFormError as error:
+            found = error.partial
+        except (DivergentError, NotFoundError, UnsupportedError, UndefinedError):
+            return False
+        if any(isinstance(part, Call) and part.head == "GreaterEqual" for part in found.conditions):
+            return False
+        self._assumed += [part for part in found.conditions if isinstance(part, Call) and part.head != "Unequal"]
+        return True
+
+
+def joined(*groups: tuple[Tree, ...]) -> tuple[Tree, ...]:
+    return tuple(dict.fromkeys(condition for group in groups for condition in group))

@@ -33,6 +33,7 @@ if TYPE_CHECKING:
         QPochhammer,
         Recurrence,
         S,
+        Verdict,
         asymptotics,
         check,
         evaluate,
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
         run_batch,
         simplify,
         solve_recurrence,
+        verify,
     )
 
 __version__ = VERSION
@@ -64,6 +66,7 @@ __all__ = [
     "TooLargeError",
     "UndefinedError",
     "UnsupportedError",
+    "Verdict",
     "asymptotics",
     "check",
     "evaluate",
@@ -72,6 +75,7 @@ __all__ = [
     "run_batch",
     "simplify",
     "solve_recurrence",
+    "verify",
 ]
 
 

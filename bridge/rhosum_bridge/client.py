@@ -55,6 +55,7 @@ class Client:
     evaluate = _remote(commands.evaluate)
     check = _remote(commands.check)
     asymptotics = _remote(commands.asymptotics)
+    verify = _remote(commands.verify)
 
     def __init__(self, endpoint: str, token: str, *, patience: float = 30) -> None:
         self._endpoint, self._token, self._patience = endpoint, token, patience

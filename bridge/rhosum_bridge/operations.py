@@ -31,15 +31,18 @@ class Operation:
 
 
 _SUM_USAGE = "summand, {{j, 0, k}, {k, 0, n}}, {n}, {0}, {Infinity}"
-_SUM_OPTIONS = ("Tactic", "Method", "Given")
+_SUM_OPTIONS = ("Tactic", "Method", "Given", "Proof")
 OPERATIONS = {
     "FindSum": Operation("sum", _SUM_USAGE, ("Expression",), (), ("ExpandIn", "Route", *_SUM_OPTIONS)),
     "FindRecurrence": Operation("recurrence", _SUM_USAGE, ("Expression",), (), _SUM_OPTIONS),
-    "Solve": Operation("solve", "equation, {a[0] == 1}, n", ("Expression",), ("Given", "Variable"), ("ExpandIn",)),
-    "Simplify": Operation("simplify", "expr, n", ("Expression",), ("Variable",), ("ExpandIn", "Given")),
+    "Solve": Operation(
+        "solve", "equation, {a[0] == 1}, n", ("Expression",), ("Given", "Variable"), ("ExpandIn", "Proof")
+    ),
+    "Simplify": Operation("simplify", "expr, n", ("Expression",), ("Variable",), ("ExpandIn", "Given", "Proof")),
     "Evaluate": Operation("eval", "expr, {n -> 5}", ("Expression",), ("At",), ("ExpandIn", "Digits", "Given")),
-    "Check": Operation("check", "a, b, n", ("Expression", "Other"), ("Variable",), ("Tactic", "Method", "Given")),
+    "Check": Operation("check", "a, b, n", ("Expression", "Other"), ("Variable",), _SUM_OPTIONS),
     "Asymptotics": Operation("asymptotics", "expr, n, order", ("Expression",), ("Variable", "Order"), ()),
+    "Verify": Operation("verify", "the text of a proof", ("ProofText",), (), ()),
 }
 ENVELOPE = "a request is a list {token, operation, {arguments}, {options}}, with two strings first"
 _RANGED_TASKS = ("sum", "recurrence")
@@ -95,7 +98,7 @@ def read_request(envelope: Expression, draft: bool = False) -> Request:
     if notation not in (None, "HarmonicSums"):
         raise InputSyntaxError('Notation must be "HarmonicSums" or Automatic')
     symbols = _Draft(context) if draft else Symbols(context)
-    fields = _read_arguments(name, arguments, symbols)
+    fields: dict[str, Any] = {"expression": "", **_read_arguments(name, arguments, symbols)}
     for option, value in options.items():
         if option in settings:
             field, read, _ = _SETTINGS[option]
@@ -265,6 +268,18 @@ def _expansion(symbols: Symbols, value: Expression, what: str) -> tuple[str, int
     return _symbol(symbols, value[0], f"the first element of {what}"), first, last
 
 
+def _truth(_: Symbols, value: Expression, what: str) -> bool:
+    if not _is_symbol(value, "True", "False"):
+        raise InputSyntaxError(f"{what} must be True or False")
+    return _is_symbol(value, "True")
+
+
+def _proof_text(_: Symbols, value: Expression, __: str) -> str:
+    if not isinstance(value, str):
+        raise InputSyntaxError("the proof must be a string that holds the text of a proof file")
+    return value
+
+
 _Reader = Callable[[Symbols, Expression, str], Any]
 
 
@@ -303,5 +318,7 @@ _SETTINGS: dict[str, tuple[str, _Reader, Callable[[Symbols, Any], Expression]]] 
     "Digits": ("digits", _integer, _as_is),
     "ExpandIn": ("expand", _expansion, _each),
     "Route": ("route", _one_of(ROUTES), _as_is),
+    "Proof": ("prove", _truth, _as_is),
+    "ProofText": ("proof", _proof_text, _as_is),
     "Order": ("order", _integer, _as_is),
 }

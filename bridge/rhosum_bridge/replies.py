@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from rhosum_bridge.errors import KernelError
@@ -10,7 +11,7 @@ from rhosum_bridge.operations import Request, write_rules
 from rhosum_bridge.trees import Symbols, with_short_names
 from rhosum_bridge.wxf import Expression, encode, function, spliced
 from rhosum_py.errors import InternalError, RhoSumError
-from rhosum_py.expressions.problem import Answer, Comparison, Formula, Recurrence
+from rhosum_py.expressions.problem import Answer, Comparison, Formula, Recurrence, Verdict
 from rhosum_py.expressions.tree import Tree
 from rhosum_py.jobs.report import equation
 
@@ -52,7 +53,10 @@ class _Writer:
         return tuple(function("Rule", index, self.tree(value)) for index, value in sorted(values.items()))
 
     def answer(self, answer: Answer) -> tuple[Expression, dict[str, Expression]]:
+        if isinstance(answer, Verdict):
+            return answer.equal, {"Steps": answer.steps, "Numerical": answer.numerical, "Reason": answer.reason}
         details = {"Variable": self.tree(answer.variable), "Conditions": tuple(map(self.tree, answer.conditions))}
+        details["Proof"] = answer.proof
         if isinstance(answer, Comparison):
             return answer.equal, {"At": answer.at, "Difference": self.tree(answer.difference), **details}
         if answer.valid_from is not None:
@@ -76,7 +80,13 @@ def read_rules(rules: Expression) -> dict[Any, Expression]:
 
 def read_answer(result: Expression, rules: Expression, symbols: Symbols) -> Answer:
     details = read_rules(rules)
+    if "Steps" in details:
+        valid, numerical = result.name == "True", tuple(details["Numerical"])
+        return Verdict(valid, steps=details["Steps"], numerical=numerical, reason=details.get("Reason"))
+    return replace(_read_answer(result, details, symbols), proof=details.get("Proof"))
 
+
+def _read_answer(result: Expression, details: dict[Any, Expression], symbols: Symbols) -> Answer:
     def tree(expression: Expression) -> Tree:
         return symbols.literal(expression, decimals=True)
 

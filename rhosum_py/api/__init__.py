@@ -8,8 +8,9 @@ from rhosum_py.api.commands import (
     find_sum,
     simplify,
     solve_recurrence,
+    verify,
 )
-from rhosum_py.api.results import Comparison, Formula, Recurrence
+from rhosum_py.api.results import Comparison, Formula, Recurrence, Verdict
 from rhosum_py.jobs.batch import run_batch
 from rhosum_py.sympy_adapter.functions import QBinomial, QFactorial, QPochhammer, S
 
@@ -21,6 +22,7 @@ __all__ = [
     "QPochhammer",
     "Recurrence",
     "S",
+    "Verdict",
     "asymptotics",
     "check",
     "evaluate",
@@ -29,4 +31,5 @@ __all__ = [
     "run_batch",
     "simplify",
     "solve_recurrence",
+    "verify",
 ]

@@ -7,23 +7,25 @@ Every failure is a `RhoSumError`; its `partial` is the result that did finish, o
 from __future__ import annotations
 
 import operator
+import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 import sympy
 
-from rhosum_py.api.results import Comparison, Formula, Recurrence, result
+from rhosum_py.api.results import Comparison, Formula, Recurrence, Verdict, result
 from rhosum_py.errors import InputSyntaxError, RhoSumError
 from rhosum_py.expressions.dialects import normalise
+from rhosum_py.expressions.limits import MAX_CHARACTERS
 from rhosum_py.expressions.problem import Problem
 from rhosum_py.expressions.reader import read
 from rhosum_py.expressions.tree import Call, Tree, call, free_symbols
 from rhosum_py.jobs import runner
-from rhosum_py.jobs.request import locate, validated
+from rhosum_py.jobs.request import decoded, locate, validated
 from rhosum_py.jobs.worker import Worker
 from rhosum_py.sympy_adapter.convert import Converter
 
-_R = TypeVar("_R", Formula, Recurrence, Comparison)
+_R = TypeVar("_R", Formula, Recurrence, Comparison, Verdict)
 
 
 def find_sum(
@@ -38,6 +40,7 @@ def find_sum(
     route: str = "auto",
     tactic: str = "auto",
     method: str = "auto",
+    proof: bool = False,
     timeout: float | None = None,
 ) -> Formula:
     """The closed form, in nested sums and products, of `expression` summed over `ranges`.
@@ -49,7 +52,7 @@ def find_sum(
     If there is no closed form, the `partial` of the `NoClosedFormError` is the recurrence; for an expansion it holds
     the earlier coefficients, and the recurrence is its `next_order`.
     """
-    options = {"start": start, "integers": integers, "given": given, "expand": expand, "route": route}
+    options = {"start": start, "integers": integers, "given": given, "expand": expand, "route": route, "proof": proof}
     return _ask(Formula, "sum", expression, variable, timeout, ranges=ranges, tactic=tactic, method=method, **options)
 
 
@@ -63,11 +66,12 @@ def find_recurrence(
     given: Any = (),
     tactic: str = "auto",
     method: str = "auto",
+    proof: bool = False,
     timeout: float | None = None,
 ) -> Recurrence:
     """A linear recurrence of the sum, with initial values. The arguments are those of `find_sum`."""
     options = {"start": start, "integers": integers, "given": given, "tactic": tactic, "method": method}
-    return _ask(Recurrence, "recurrence", expression, variable, timeout, ranges=ranges, **options)
+    return _ask(Recurrence, "recurrence", expression, variable, timeout, ranges=ranges, proof=proof, **options)
 
 
 def solve_recurrence(
@@ -78,6 +82,7 @@ def solve_recurrence(
     start: int | None = None,
     integers: Iterable[Any] = (),
     expand: tuple[Any, int, int] | None = None,
+    proof: bool = False,
     timeout: float | None = None,
 ) -> Formula:
     """The d'Alembertian solutions of a linear recurrence, fitted to the initial values in `given`.
@@ -89,9 +94,8 @@ def solve_recurrence(
         given = given or {sympy.Function("nSUM")(index): value for index, value in equation.initial_values.items()}
         start = equation.valid_from if start is None else start
         equation, variable = equation.equation, variable or equation.variable
-    return _ask(
-        Formula, "solve", equation, variable, timeout, given=given, start=start, integers=integers, expand=expand
-    )
+    options = {"start": start, "integers": integers, "given": given, "expand": expand, "proof": proof}
+    return _ask(Formula, "solve", equation, variable, timeout, **options)
 
 
 def simplify(
@@ -101,10 +105,13 @@ def simplify(
     start: int | None = None,
     integers: Iterable[Any] = (),
     expand: tuple[Any, int, int] | None = None,
+    proof: bool = False,
     timeout: float | None = None,
 ) -> Formula:
     """The normal form over algebraically independent sums."""
-    return _ask(Formula, "simplify", expression, variable, timeout, start=start, integers=integers, expand=expand)
+    return _ask(
+        Formula, "simplify", expression, variable, timeout, start=start, integers=integers, expand=expand, proof=proof
+    )
 
 
 def evaluate(
@@ -131,17 +138,34 @@ def check(
     start: int | None = None,
     integers: Iterable[Any] = (),
     given: Any = (),
+    proof: bool = False,
     timeout: float | None = None,
 ) -> Comparison:
     """Prove that two expressions are equal, or find the first value of the variable at which they differ."""
-    return _ask(
-        Comparison, "check", first, variable, timeout, other=second, start=start, integers=integers, given=given
-    )
+    options = {"start": start, "integers": integers, "given": given, "proof": proof}
+    return _ask(Comparison, "check", first, variable, timeout, other=second, **options)
 
 
 def asymptotics(expression: Any, variable: Any = None, *, order: int = 10, timeout: float | None = None) -> Formula:
     """The expansion for large values of the variable, through 1/variable^order."""
     return _ask(Formula, "asymptotics", expression, variable, timeout, order=order)
+
+
+def verify(proof: Any, *, timeout: float | None = None) -> Verdict:
+    """Recheck a proof: the `proof` of a result that was asked for with `proof=True`, or the path of a proof file."""
+    return _ask(Verdict, "verify", proof, None, timeout)
+
+
+def _proof_text(proof: Any) -> str:
+    if isinstance(proof, str) and proof.lstrip("\ufeff \t\r\n").startswith("{"):
+        return proof
+    if not isinstance(proof, str | os.PathLike):
+        raise InputSyntaxError("verify takes the text of a proof or its path; ask for a proof with proof=True")
+    try:
+        with open(proof, "rb") as stream:
+            return decoded(stream.read(MAX_CHARACTERS + 1))
+    except (OSError, ValueError) as error:
+        raise InputSyntaxError(f"cannot read {str(proof)[:200]}: {getattr(error, 'strerror', error)}") from None
 
 
 def _ask(kind: type[_R], task: str, expression: Any, variable: Any, timeout: float | None, **options: Any) -> _R:
@@ -178,6 +202,10 @@ class _Arguments:
         self.converter = Converter()
 
     def problem(self, task: str, expression: Any, variable: Any, options: dict[str, Any]) -> Problem:
+        if task == "verify":
+            return Problem(task, "", proof=_proof_text(expression))
+        if not isinstance(prove := options.pop("proof", False), bool):
+            raise InputSyntaxError("proof must be True or False; the result's `proof` then holds the text")
         ranges = options.pop("ranges", None) or ()
         if isinstance(ranges, str | sympy.Symbol) and variable is None:  # find_sum(Sum(...), n)
             ranges, variable = (), ranges
@@ -205,6 +233,7 @@ class _Arguments:
                 task,
                 tree,
                 other=second,
+                prove=prove,
                 variable=name,
                 integers=tuple(sorted({*map(self.name, integers), *declared} - {name})),
                 given=tuple(self.equation(equation) for equation in given),

@@ -10,7 +10,7 @@ from rhosum_py.expressions import problem
 from rhosum_py.expressions.formats import latex
 from rhosum_py.expressions.printer import write
 from rhosum_py.expressions.tree import Call, Tree
-from rhosum_py.jobs.report import answer_object, equation, provisos
+from rhosum_py.jobs.report import answer_object, equation, provisos, verdict_line
 from rhosum_py.sympy_adapter.convert import Converter
 
 
@@ -22,6 +22,11 @@ class _Result:
     def conditions(self) -> list[Any]:
         """What was assumed of the parameters, as SymPy relations."""
         return [self._converter.expression(condition) for condition in self._any_answer.conditions]
+
+    @property
+    def proof(self) -> str | None:
+        """The text of a proof file, if it was asked for with `proof=True`."""
+        return self._any_answer.proof
 
     def as_dict(self) -> dict[str, Any]:
         """The object that `--json` prints, with expressions as Wolfram text."""
@@ -161,6 +166,25 @@ class Comparison(_Result):
         return "different" + ("" if self.at is None else f" at {self.at}") + f", by {_shown(self.difference)}" + notes
 
 
+class Verdict:
+    """The verdict of `verify`. It is true if every step holds; the `numerical` ones were only sampled."""
+
+    def __init__(self, answer: problem.Verdict) -> None:
+        self._answer = answer
+        self.valid, self.steps, self.reason = answer.equal, answer.steps, answer.reason
+        self.numerical = list(answer.numerical)
+
+    def as_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        return answer_object(self._answer)
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def __repr__(self) -> str:
+        return verdict_line(self._answer)
+
+
 def _shown(expression: Any) -> str:
     try:
         return str(expression)
@@ -168,7 +192,9 @@ def _shown(expression: Any) -> str:
         return "<an expression with very long integers; see .wolfram>"
 
 
-def result(answer: problem.Answer, converter: Converter) -> Formula | Recurrence | Comparison:
+def result(answer: problem.Answer, converter: Converter) -> Formula | Recurrence | Comparison | Verdict:
+    if isinstance(answer, problem.Verdict):
+        return Verdict(answer)
     if isinstance(answer, problem.Formula):
         return Formula(answer, converter)
     if isinstance(answer, problem.Recurrence):

@@ -20,7 +20,7 @@ An EXPR is Wolfram InputForm text, @FILE, or - for standard input.
 example:
   rhosum sum 'Sum[Binomial[n,k] Binomial[k,j] S[1,j]^2, {k,0,n}, {j,0,k}]'
 
-exit status: 0 answered; 1 check says no; 2 bad or unsupported input;
+exit status: 0 answered; 1 check or verify says no; 2 bad or unsupported input;
 3 no closed form, or none found; 4 out of time or memory; 70 a fault in rhosum"""
 
 
@@ -64,6 +64,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "order": {"metavar": "N", "type": _integer, "default": 10, "help": "through 1/n^N (default: 10)"},
     "format": {"choices": ("wl", "latex", "form", "sympy"), "help": "how to write expressions (default: wl)"},
     "json": {"action": "store_true", "help": "print one JSON object, for an answer or a failure"},
+    "proof": {"metavar": "FILE", "help": "also write a proof, which rhosum verify rechecks"},
     "timeout": {"metavar": "SECONDS", "type": _amount, "help": "a hard limit on the time for a problem"},
     "memory": {"metavar": "MB", "type": _amount, "help": "a limit on the memory for a problem"},
     "cache": {"metavar": "FILE", "help": "an SQLite file of solved problems, to read and add to"},
@@ -74,14 +75,16 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 }
 _SEQUENCE = "var from integer given"
 _ALWAYS = "format json timeout memory cache"
+_PROVED = f"proof {_ALWAYS}"
 _COMMANDS = {
-    "sum": ("EXPR", "a closed form in nested sums and products", f"{_SEQUENCE} expand route tactic method {_ALWAYS}"),
-    "recurrence": ("EXPR", "a linear recurrence in nSUM[n]", f"{_SEQUENCE} tactic method {_ALWAYS}"),
-    "solve": ("EQUATION", "the d'Alembertian solutions of a recurrence", f"{_SEQUENCE} expand {_ALWAYS}"),
-    "simplify": ("EXPR", "the normal form over independent sums", f"{_SEQUENCE} expand {_ALWAYS}"),
+    "sum": ("EXPR", "a closed form in nested sums and products", f"{_SEQUENCE} expand route tactic method {_PROVED}"),
+    "recurrence": ("EXPR", "a linear recurrence in nSUM[n]", f"{_SEQUENCE} tactic method {_PROVED}"),
+    "solve": ("EQUATION", "the d'Alembertian solutions of a recurrence", f"{_SEQUENCE} expand {_PROVED}"),
+    "simplify": ("EXPR", "the normal form over independent sums", f"{_SEQUENCE} expand {_PROVED}"),
     "eval": ("EXPR", "the exact value, term by term", f"at digits var integer given expand {_ALWAYS}"),
-    "check": ("EXPR", "prove two expressions equal, or find where they differ", f"{_SEQUENCE} tactic method {_ALWAYS}"),
+    "check": ("EXPR", "prove two expressions equal, or find where they differ", f"{_SEQUENCE} tactic method {_PROVED}"),
     "asymptotics": ("EXPR", "the expansion for large n", f"order var integer {_ALWAYS}"),
+    "verify": ("FILE", "recheck a proof file", "json timeout memory"),
     "batch": ("FILE", "many problems, from JSON Lines", "out jobs scheduler timeout memory cache retry json"),
 }
 
@@ -109,7 +112,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         command = commands.add_parser(name, help=summary, description=summary.capitalize() + ".", allow_abbrev=False)
         if name not in argv:
             continue
-        source = "the problems" if name == "batch" else "Wolfram InputForm text, @FILE"
+        source = {"batch": "the problems", "verify": "the proof"}.get(name, "Wolfram InputForm text, @FILE")
         command.add_argument("input", metavar=operand, type=_text, help=f"{source}, or - for standard input")
         if name == "check":
             command.add_argument("other", metavar=operand, type=_text, help="the second expression")

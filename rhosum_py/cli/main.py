@@ -10,7 +10,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 
-from rhosum_py.cli import arguments, output
+from rhosum_py.cli import arguments, output, proof_file
 from rhosum_py.errors import InputSyntaxError, RhoSumError, TooLargeError
 from rhosum_py.expressions.limits import MAX_CHARACTERS
 from rhosum_py.expressions.problem import Answer, Comparison, Listener
@@ -53,8 +53,12 @@ def _command(argv: Sequence[str]) -> int:
 
                 return run(options)
             request = _request(options)
+            if options.proof is not None:
+                proof_file.reserve(options.proof)
             answer = _answer(request, options)
             results, notes = printer.answer(answer, request)
+            if options.proof is not None:
+                notes += proof_file.save(options.proof, answer)
         status = int(isinstance(answer, Comparison) and not answer.equal)
     except RhoSumError as error:
         results, notes = printer.failure(error, request)
@@ -71,6 +75,8 @@ def _command(argv: Sequence[str]) -> int:
 
 
 def _request(options: argparse.Namespace) -> Request:
+    if options.command == "verify":
+        return Request("verify", _operand(options.input if options.input == "-" else "@" + options.input.lstrip("@")))
     if [options.input, options.other, *(options.given or ())].count("-") > 1:
         raise InputSyntaxError("standard input can be read only once; give the other expression as text or @FILE")
     values = []
@@ -90,6 +96,7 @@ def _request(options: argparse.Namespace) -> Request:
         tactic=options.tactic or "auto",
         method=options.method or "auto",
         route=options.route or "auto",
+        prove=options.proof is not None,
         at=tuple(values),
         digits=options.digits,
         expand=None if options.expand is None else expansion(options.expand),

@@ -9,11 +9,16 @@ from collections.abc import Callable
 
 from rhosum_py.errors import RhoSumError
 from rhosum_py.expressions.printer import write
-from rhosum_py.expressions.problem import Answer, Comparison, Formula
+from rhosum_py.expressions.problem import Answer, Comparison, Formula, Verdict
 from rhosum_py.expressions.tree import Tree, call
-from rhosum_py.jobs.report import answer_object, equation, error_object, provisos
+from rhosum_py.jobs.report import answer_object, equation, error_object, provisos, verdict_line
 from rhosum_py.jobs.request import Request
 from rhosum_py.jobs.runner import Notice, guarded
+
+_TRUSTED = (
+    "verify trusts the ring's arithmetic and normal forms, term-by-term evaluation, and that a certificate's poles "
+    "inside its window and nonlinear factors in several variables are only apparent (docs/proofs.md)"
+)
 
 
 def message(text: str) -> None:
@@ -35,6 +40,8 @@ class Printer:
         text = self._writer(answer)
         if self.as_json:
             return json.dumps(answer_object(answer, text)), []
+        if isinstance(answer, Verdict):
+            return verdict_line(answer), [_TRUSTED] if answer.equal else []
         notes = []
         if limits := provisos(answer, (request and request.start) or 0):
             notes.append("this holds for " + ", ".join(map(write, limits)))

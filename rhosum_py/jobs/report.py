@@ -7,7 +7,7 @@ from typing import Any
 
 from rhosum_py.errors import RhoSumError
 from rhosum_py.expressions.printer import write
-from rhosum_py.expressions.problem import Answer, Comparison, Formula, Recurrence
+from rhosum_py.expressions.problem import Answer, Comparison, Formula, Recurrence, Verdict
 from rhosum_py.expressions.tree import Tree, call, plus, times
 from rhosum_py.jobs.request import Request
 
@@ -29,7 +29,18 @@ def provisos(answer: Answer, start: int = 0) -> list[Tree]:
     return [call("GreaterEqual", answer.variable, answer.valid_from or 0), *answer.conditions]
 
 
+def verdict_line(verdict: Verdict) -> str:
+    if not verdict.equal:
+        return f"refused: {verdict.reason}"
+    if not verdict.numerical:
+        return "proved: every step is checked exactly"
+    steps = f"step{'s' * (len(verdict.numerical) > 1)} {', '.join(map(str, verdict.numerical))}"
+    return f"not refuted, but checked only numerically: {steps} of {verdict.steps}"
+
+
 def answer_object(answer: Answer, text: Callable[[Tree], str] = write) -> dict[str, Any]:
+    if isinstance(answer, Verdict):
+        return {"valid": answer.equal, "steps": answer.steps, "numerical": [*answer.numerical], "reason": answer.reason}
     conditions = {"conditions": [text(condition) for condition in answer.conditions]}
     if isinstance(answer, Comparison):
         difference = None if answer.difference is None else text(answer.difference)

@@ -14,7 +14,7 @@ from rhosum_py.expressions.reader import read
 from rhosum_py.expressions.tree import Call, Tree, free_symbols
 from rhosum_py.jobs import runner
 
-TASKS = ("sum", "recurrence", "solve", "simplify", "eval", "check", "asymptotics")
+TASKS = ("sum", "recurrence", "solve", "simplify", "eval", "check", "asymptotics", "verify")
 _TWINS = (("ϵ", "ε"), ("ϕ", "φ"), ("μ", "µ"))  # letters that look alike and are different symbols
 
 
@@ -52,12 +52,15 @@ class Request:
     expand: tuple[str, int, int] | None = None
     order: int | None = None
     route: str = "auto"
+    prove: bool = False
 
     def answer(self, listener: Listener | None = None) -> Answer:
         return runner.run(self.problem(), listener)
 
     def problem(self) -> Problem:
         """Places count through all the texts in turn, so that `locate` can tell which one is meant."""
+        if self.task == "verify":
+            return Problem("verify", "", proof=self.expression)
         trees, offset = [], 0
         with runner.guarded():
             for _, text in self._texts():
@@ -81,6 +84,7 @@ class Request:
                 expand=self.expand and (symbol(self.expand[0]), *self.expand[1:]),
                 order=self.order,
                 route=self.route,
+                prove=self.prove,
             )
         )
 

@@ -25,6 +25,14 @@ def run(problem: Problem, listener: Listener | None = None) -> Answer:
                 check_limits(tree)
         if problem.at:
             check_limits(normalise(replace(problem.expression, dict(problem.at))))
+        if problem.task == "verify":
+            from rhosum_py.proofs.verification import verify
+
+            return verify(problem.proof or "", listener)
+        if problem.prove:
+            from rhosum_py.proofs.proving import prove
+
+            return prove(problem, listener)
         from rhosum_py.summation.tasks import answer
 
         return answer(problem, listener)

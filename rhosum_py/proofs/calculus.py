@@ -19,11 +19,12 @@ from rhosum_py.expressions.tree import Call, Tree, free_symbols, fresh_name, ran
 from rhosum_py.holonomic.systems import SumMember
 from rhosum_py.nested.reading import Reader, Rule
 from rhosum_py.nested.translation import translated
-from rhosum_py.nested.words import HERE, Nested, partial_sums
+from rhosum_py.nested.words import HERE, partial_sums
 from rhosum_py.nested.writing import Writer
 from rhosum_py.proofs.steps import Refuted
-from rhosum_py.rings.element import Atom, Element, Monomial, Ring, Shape, split
-from rhosum_py.rings.products import Product, absorbed
+from rhosum_py.proofs.summands import companions, constant_ratio, is_definite, is_separated, product_classes
+from rhosum_py.rings.element import Atom, Element, Monomial, Ring, Shape
+from rhosum_py.rings.products import absorbed
 from rhosum_py.rings.regions import Cone, Obstacle, Region, Residues, Wall, floor_quotient
 from rhosum_py.rings.values import admit, value_at
 
@@ -102,7 +103,7 @@ class Calculus:
         """An element at other arguments. A definite sum in it is read anew, and so may be open."""
         groups: dict[Monomial, dict[Shape, Rational]] = {}
         for (units, sums), value in element.terms.items():
-            definite = tuple(item for item in sums if _is_definite(item[0]))
+            definite = tuple(item for item in sums if is_definite(item[0]))
             groups.setdefault(definite, {})[units, tuple(item for item in sums if item not in definite)] = value
         parts = []
         for definite, terms in groups.items():
@@ -257,6 +258,7 @@ class Calculus:
         def moved(position: Linear, within: Region) -> Element:
             return term(position.plus(low.homogeneous), within)
 
+        pieces: list[tuple[Term, Linear, Linear]]
         try:
             summand = self.settled(moved(Linear.variable(variable), inner), inner)
         except Wall as wall:
@@ -284,7 +286,7 @@ class Calculus:
         except _DEAD_ENDS:
             return None
         mixed = any(variable in form.variables and len(form.terms) > 1 for form in inner.inequalities())
-        if mixed or not _is_separated(summand, variable) or not region.cone.is_bounded_below(low):
+        if mixed or not is_separated(summand, variable) or not region.cone.is_bounded_below(low):
             return None
         first, _ = inner.window(1, high)
         region.include([*inner.projected(constant_form(first), high), low.minus(first)])
@@ -296,7 +298,7 @@ class Calculus:
         if (middle := self._indefinite(piece, first, last, region)) is None:
             if (whole := self._cited(piece, region)) is not None:
                 return whole
-            if len(classes := _classes(piece.summand, piece.variable)) < 2:
+            if len(classes := product_classes(piece.summand, piece.variable)) < 2:
                 raise Refuted("it holds a definite sum that no cited step describes")
             sums = (self.open_sum(self.term_of(p, piece.variable), Linear((), first), last, region) for p in classes)
             middle = self.ring.total([self.settled(part, region) for part in sums])
@@ -314,8 +316,8 @@ class Calculus:
         summand, variable = piece.summand, piece.variable
         if any(atom.system and variable in atom.variables for atom in summand.atoms()):
             return None
-        if not _is_separated(summand, variable):
-            parameters = _companions(summand, variable)
+        if not is_separated(summand, variable):
+            parameters = companions(summand, variable)
             if len(last.terms) != 1 or last.terms[0][1] != 1 or last.terms[0][0] <= max(parameters):
                 return None
 
@@ -348,7 +350,7 @@ class Calculus:
         """Arguments and an offset of the index for a cited sum, with its range in terms of the piece's index."""
         _, _, low, high_tree = range_of(fact.sum) or (0, "", 0, 0)
         assert isinstance(low, int)
-        count, needed = len(fact.arguments), _companions(piece.summand, piece.variable)
+        count, needed = len(fact.arguments), companions(piece.summand, piece.variable)
         reach = _SHIFTS[count] if same_range and count < len(_SHIFTS) else 3
         for slots in combinations(range(1, piece.variable), count):
             bindings = dict(zip(fact.arguments, map(Linear.variable, slots), strict=True))
@@ -377,7 +379,10 @@ class Calculus:
             own._summands[key], inner = None, Region(piece.inner.cone)
             element = own.value(body, {**bindings, index: Linear.variable(piece.variable, offset)}, inner)
             own._summands[key] = element, inner.inequalities()
-        if not (found := own._summands[key]) or (ratio := _ratio(piece.summand, found[0], piece.variable)) is None:
+        if (
+            not (found := own._summands[key])
+            or (ratio := constant_ratio(piece.summand, found[0], piece.variable)) is None
+        ):
             return None
 
         def work(region: Region) -> Element:
@@ -395,54 +400,3 @@ class Calculus:
 
 def _thinned(term: Term, modulus: int, first: int) -> Term:
     return lambda position, region: term(position.scaled(modulus).plus(first), region)
-
-
-def _is_definite(atom: Atom) -> bool:
-    return isinstance(atom, SumMember) or (isinstance(atom, Nested) and bool(atom.parameters))
-
-
-def _companions(element: Element, variable: int) -> frozenset[int]:
-    """The other integer variables in the atoms and poles that hold this one."""
-    is_integer = element.ring.field.is_integer
-    poles = (frozenset(filter(is_integer, f.variables)) for value in element.terms.values() for f in value.denominator)
-    groups = [*(atom.variables for atom in element.atoms()), *poles]
-    return frozenset().union(*(group for group in groups if variable in group)) - {variable}
-
-
-def _is_separated(element: Element, variable: int) -> bool:
-    has_system = any(atom.system and variable in atom.variables for atom in element.atoms())
-    return not has_system and not _companions(element, variable)
-
-
-def _by_moving_part(element: Element, variable: int) -> dict[Shape, Element]:
-    groups: dict[Shape, dict[Shape, Rational]] = {}
-    for (units, sums), value in element.terms.items():
-        (moving_units, fixed_units), (moving_sums, fixed_sums) = split(units, variable), split(sums, variable)
-        groups.setdefault((moving_units, moving_sums), {})[fixed_units, fixed_sums] = value
-    return {shape: Element(element.ring, terms) for shape, terms in groups.items()}
-
-
-def _ratio(element: Element, other: Element, variable: int) -> Element | None:
-    """c with `element = c * other` that is free of the variable."""
-    if element == other:
-        return element.ring.one
-    mine, theirs = _by_moving_part(element, variable), _by_moving_part(other, variable)
-    if mine.keys() != theirs.keys():
-        return None
-    for shape, part in theirs.items():
-        for key, value in part.terms.items():
-            if key[1] or (len(part.terms) > 1 and key not in mine[shape].terms):
-                continue
-            above = mine[shape] if part.is_unit else element.ring.term(*key, mine[shape].terms[key])
-            ratio = above * element.ring.term(*key, value) ** -1
-            return ratio if variable not in ratio.variables and ratio * other == element else None
-    return None
-
-
-def _classes(summand: Element, variable: int) -> list[Element]:
-    """The parts of a summand that have different Gamma functions."""
-    groups: dict[Monomial, dict[Shape, Rational]] = {}
-    for shape, value in summand.terms.items():
-        kind = tuple(item for item in split(shape[0], variable)[0] if isinstance(item[0], Product))
-        groups.setdefault(kind, {})[shape] = value
-    return [Element(summand.ring, terms) for terms in groups.values()]

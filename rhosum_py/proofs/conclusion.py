@@ -155,7 +155,9 @@ class Conclusion:
             points |= {modulus * index + rest for index in (*range(start, start + order), *singular)}
         coefficients, right_side = self._claim()
         for index in sorted(points):
-            terms = (self.at(tree, index) * self.at(self.setting.tree, index + i) for i, tree in enumerate(coefficients))
+            terms = (
+                self.at(tree, index) * self.at(self.setting.tree, index + i) for i, tree in enumerate(coefficients)
+            )
             if not self.is_zero(self.ring.total(terms) - self.at(right_side, index)):
                 raise Refuted(f"the answer is wrong at {excerpt(self.name or '')} = {index}")
         self._listed_values()

@@ -158,7 +158,9 @@ class Lemma:
             parts.append(ends * weight)
         total = calculus.settled(self.ring.total(parts), outer)
         if leftover:
-            total += calculus.settled(calculus.open_sum(calculus.term_of(leftover, variable), first, last, outer), outer)
+            total += calculus.settled(
+                calculus.open_sum(calculus.term_of(leftover, variable), first, last, outer), outer
+            )
         self.expect(total, calculus.value(self.step.right_side, self.bindings, outer), "the right side is wrong")
         return outer.inequalities()
 
@@ -177,8 +179,8 @@ class Solution(Fact):
         _include(region, [inequality_form(tree, reader) for tree in self.step.region])
         return self.own.value(self.step.closed_form, bindings, region)
 
-    def satisfies_recurrence(self) -> tuple[Element, Region]:
-        """The closed form, and the region on which it obeys a recurrence that determines the next term."""
+    def satisfies_recurrence(self) -> Region:
+        """The region on which the closed form obeys a recurrence that determines the next term."""
         lemma, own = self.lemma, Region(self.lemma.cone)
         relation = lemma.relation(lemma.slots, lemma.cone)
         if any(any(shift[:-1]) for shift in lemma.shifts) or lemma.slots[-1] != len(lemma.cone.bounds):
@@ -189,12 +191,12 @@ class Solution(Fact):
         closed = self.own.value(self.step.closed_form, lemma.bindings, own)
         terms = (shifted(closed, lemma.slots, shift) * weight for shift, weight in relation.coefficients.items())
         lemma.expect(lemma.ring.total(terms), relation.right_side, "the closed form does not satisfy the recurrence")
-        return closed, own
+        return own
 
     def check(self) -> list[Linear]:
         """By induction on the last argument, from the initial values."""
         lemma, values = self.lemma, self.step.initial_values
-        closed, own = self.satisfies_recurrence()
+        own = self.satisfies_recurrence()
         start, order, variable = min(values, default=0), max(lemma.shifts)[-1], lemma.slots[-1]
         if sorted(values) != list(range(start, start + order)):
             raise Refuted(f"it needs {order} consecutive initial values")

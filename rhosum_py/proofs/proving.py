@@ -73,8 +73,8 @@ class _Draft:
         self.formulas = Formulas(self.systems, frozenset(symbols | set(self.checker.setting.integers)))
 
     def steps_for(self, entries: Sequence[journal.Entry]) -> tuple[Step, ...]:
-        ends = [entry for entry in entries if not isinstance(entry, journal.Summed)]
-        wanted = {id(relation) for end in ends for relation in getattr(end, "relations", None) or end[:1]}
+        wanted = {id(entry.relation) for entry in entries if isinstance(entry, journal.Solved)}
+        wanted |= {id(relation) for entry in entries if isinstance(entry, System) for relation in entry.relations}
         for entry in entries:
             with suppress(Refuted), refuting():
                 if isinstance(entry, journal.Summed):
@@ -156,7 +156,7 @@ class _Draft:
         tree = self._text(entry.closed_form, names, entry.inequalities, Region(lemma.cone))
         step = SolutionStep(cited, tree, {}, (), self._candidates(tree), exact=False)
         calculus = self.checker.calculus(step.uses)
-        _, own = Solution(number, step, lemma, calculus).satisfies_recurrence()
+        own = Solution(number, step, lemma, calculus).satisfies_recurrence()
         needed, variable = entry.inequalities + own.inequalities(), lemma.slots[-1]
         least, order = own.window(0, Linear())[0], max(lemma.shifts)[-1]
         for start in range(least, least + (_LATER_STARTS if order else 1)):

@@ -136,7 +136,7 @@ class _Comparer:
         if not is_nonzero(tree, setting.integers, conditions, given):
             where = "" if index is None else f" at {write(setting.name or '')} = {index}"
             unknown = "".join(f"; nothing is known of {name}" for name in foreign_names(tree, given)[:1])
-            raise NotFoundError(f"it could not be decided whether the difference{where}, {excerpt(tree)}, is 0{unknown}")
+            raise NotFoundError(f"it is undecided whether the difference{where}, {excerpt(tree)}, is 0{unknown}")
         left, right = (replace(side, point) for side in (self.problem.expression, self.problem.other or 0))
         self._confirm(left, Formula(plus(right, tree), conditions=conditions))
         return Comparison(False, index, tree, conditions, setting.name)

@@ -22,7 +22,9 @@ from rhosum_py.rings.element import Element, Shape
 
 _STRUCTURE = frozenset({"Plus", "Times", "Power", "List", "Sum", "Product", "S"})
 #: Short names that have a meaning in Mathematica, HarmonicSums or FORM, though none here.
-_MEANINGFUL = frozenset({"H", "GL", "BS", "GS", "MZV", "HPL", "Li", "Im", "If", "N", "D", "den", "sign", "theta", "delta"})
+_MEANINGFUL = frozenset(
+    {"H", "GL", "BS", "GS", "MZV", "HPL", "Li", "Im", "If", "N", "D", "den", "sign", "theta", "delta"}
+)
 _NAMED_NUMBERS = frozenset({"Degree", "Glaisher", "Khinchin", "GoldenAngle", "sinf"})
 _SAMPLES = 24
 _PRECISIONS = (256, 1024, 8192)

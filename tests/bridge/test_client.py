@@ -25,6 +25,13 @@ def client(kernel):
         yield connected
 
 
+def test_proofs_are_written_and_verified(client):
+    proof = client.check("Sum[Binomial[n, k], {k, 0, n}]", "2^n", proof=True).proof
+    assert client.verify(proof).as_dict() == {"valid": True, "steps": 3, "numerical": [], "reason": None}
+    assert "step 3" in client.verify(proof.replace('"other": "2^n"', '"other": "3^n"')).reason
+    assert client.find_sum("Sum[k, {k, 1, n}]").proof is None
+
+
 def test_papers_double_sum(client):
     answer = client.find_sum(binomial(n, k) * binomial(k, j) * S(1, j) ** 2, [(j, 0, k), (k, 0, n)], n)
     assert (answer.expression.subs(n, 3).doit(), answer.valid_from) == (Rational(1039, 36), 0)

@@ -30,6 +30,9 @@ If[StandIn`readsLongReals, same["digits", Round[10^6 RhoSumEvaluate[Zeta[3], "Di
 same["asymptotics", Expand[RhoSumAsymptotics[S[3, n], n, 2]], Zeta[3] - 1/(2 n^2)];
 same["equal", RhoSumCheck[Sum[Binomial[n, k], {k, 0, n}], 2^n], True];
 same["unequal [differ]", {RhoSumCheck[Sum[k, {k, 1, n}], n], fact["At"]}, {False, 2}];
+same["proof", (RhoSumCheck[Sum[Binomial[n, k], {k, 0, n}], 2^n, "Proof" -> True]; proofText = fact["Proof"];
+  RhoSumVerify[proofText]), True];
+same["changed proof [refused]", RhoSumVerify[StringReplace[proofText, "2^n" -> "3^n"]], False];
 same["explicit sum is added up first", RhoSumEvaluate[Sum[Coefficient[(1 + x)^2, x, i], {i, 0, 2}]], 4];
 
 inert = FindSum[Binomial[2 k, k], {{k, 1, n}}];

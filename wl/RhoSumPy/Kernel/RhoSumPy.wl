@@ -13,6 +13,7 @@ RhoSumEvaluate::usage = "RhoSumEvaluate[expr, {n -> 5, ...}] gives the exact val
 RhoSumEvaluate[expr, {...}, \"Digits\" -> d] gives d digits of it.";
 RhoSumCheck::usage = "RhoSumCheck[a, b] or RhoSumCheck[a, b, n] gives True if a and b are proved equal, and False if they differ. RhoSumDetails[] then tells where.";
 RhoSumAsymptotics::usage = "RhoSumAsymptotics[expr, n, order] gives the expansion of expr for large n, through 1/n^order.";
+RhoSumVerify::usage = "RhoSumVerify[text] gives True if every step of a proof holds. The option \"Proof\" -> True of the other functions puts such a text into RhoSumDetails[].";
 RhoSumDetails::usage = "RhoSumDetails[] gives a list of rules about the last answer, such as \"ValidFrom\", \"Conditions\" and \"InitialValues\".";
 RhoSumConnect::usage = "RhoSumConnect[\"endpoint token\"] or RhoSumConnect[endpoint, token] sends all later calls to an engine started with the command rhosum kernel.";
 RhoSumStop::usage = "RhoSumStop[] ends the engine that this session started, or leaves the one given to RhoSumConnect. The next call starts a new one.";
@@ -38,6 +39,8 @@ RhoSumPy::link = "The link to the engine failed: `1`";
 RhoSumPy::late = "The answer holds from `1` = `2` on. RhoSumDetails[] has the earlier values.";
 RhoSumPy::conditions = "The answer assumes `1`.";
 RhoSumPy::differ = "The expressions first differ at `1`, by `2`.";
+RhoSumPy::refused = "The proof is refused: `1`";
+RhoSumPy::numerical = "The steps `1` of the proof are checked only numerically.";
 RhoSumPy::taken = "`1` has a definition in this session, so the answer uses `2` in its place.";
 
 Begin["`Private`"];
@@ -54,20 +57,22 @@ declare[function_, names_] := (
 );
 
 (* Each function with its own options, and the kernel's operation. The kernel reads the arguments. *)
-declare[FindSum, {"ExpandIn", "Route", "Tactic", Method, "Given"}];
+declare[FindSum, {"ExpandIn", "Route", "Tactic", Method, "Given", "Proof"}];
 FindSum[arguments___] := run[FindSum, "FindSum", Hold[arguments]];
-declare[FindRecurrence, {"Tactic", Method, "Given"}];
+declare[FindRecurrence, {"Tactic", Method, "Given", "Proof"}];
 FindRecurrence[arguments___] := run[FindRecurrence, "FindRecurrence", Hold[arguments]];
-declare[RhoSumSolve, {"ExpandIn"}];
+declare[RhoSumSolve, {"ExpandIn", "Proof"}];
 RhoSumSolve[arguments___] := run[RhoSumSolve, "Solve", Hold[arguments]];
-declare[RhoSumSimplify, {"ExpandIn", "Given"}];
+declare[RhoSumSimplify, {"ExpandIn", "Given", "Proof"}];
 RhoSumSimplify[arguments___] := run[RhoSumSimplify, "Simplify", Hold[arguments]];
 declare[RhoSumEvaluate, {"ExpandIn", "Digits", "Given"}];
 RhoSumEvaluate[arguments___] := run[RhoSumEvaluate, "Evaluate", Hold[arguments]];
-declare[RhoSumCheck, {"Tactic", Method, "Given"}];
+declare[RhoSumCheck, {"Tactic", Method, "Given", "Proof"}];
 RhoSumCheck[arguments___] := run[RhoSumCheck, "Check", Hold[arguments]];
 declare[RhoSumAsymptotics, {}];
 RhoSumAsymptotics[arguments___] := run[RhoSumAsymptotics, "Asymptotics", Hold[arguments]];
+declare[RhoSumVerify, {}];
+RhoSumVerify[arguments___] := run[RhoSumVerify, "Verify", Hold[arguments]];
 
 run[function_, operation_, held_] := reported[command[function, operation, evaluateArguments[held]]];
 
@@ -96,6 +101,8 @@ conclude[{"ok", result_, details_List}] := (
   If[MatchQ[detail["Conditions", details], {__}], Message[RhoSumPy::conditions, detail["Conditions", details]]];
   If[detail["At", details] =!= None,
     Message[RhoSumPy::differ, detail["At", details], detail["Difference", details]]];
+  If[StringQ[detail["Reason", details]], Message[RhoSumPy::refused, detail["Reason", details]]];
+  If[MatchQ[detail["Numerical", details], {__}], Message[RhoSumPy::numerical, detail["Numerical", details]]];
   result
 );
 conclude[{"error", kind_String, text_String, details_List}] := ($details = details; fail[kind, text, details]);

@@ -11,7 +11,7 @@ from rhosum_py.algebra.rational import Rational, total
 from rhosum_py.errors import UnsupportedError
 from rhosum_py.expressions.tree import Tree, free_symbols, plus, power, times
 from rhosum_py.fields.sequences import Periodic, Sequences
-from rhosum_py.fields.trees import size
+from rhosum_py.fields.trees import content, size
 from rhosum_py.nested.polynomials import Names
 from rhosum_py.nested.writing import Labelled, Writer
 from rhosum_py.rings.element import Atom, Element, Ring
@@ -148,7 +148,8 @@ class Embedding:
     def _named(self, tree: Tree) -> Element:
         return self.ring.term((), ((_Named(self.ring, self.slot, tree), 1),))
 
-    def adjoin_tree(self, tree: Tree, is_product: bool, step: Periodic) -> Periodic:
+    def adjoin_tree(self, tree: Tree, is_product: bool, step: Periodic | None) -> Periodic:
+        """A new generator or, without a step, a new constant."""
         generator = self._adjoin(self._named(tree), is_product, step)
         self.own[min(generator.variables)] = tree
         return generator
@@ -195,10 +196,14 @@ class Embedding:
         return all(source.as_rational() is not None and not source.variables for source in sources)
 
     def _polynomial(self, value: Rational, sources: Mapping[int, Element]) -> Element:
-        return self.ring.total(
-            self.ring.product(sources[variable] ** power for variable, power in enumerate(powers) if power) * number
-            for powers, number in value.monomials()
-        )
+        """The numerator."""
+        value = Rational(self.field, value.numerator)
+        if (number := value.as_fraction()) is not None:
+            return self.ring.scalar(number)
+        result, variable = self.ring.zero, max(value.variables)
+        for part in reversed(value.coefficients(variable)):
+            result = result * sources[variable] + self._polynomial(part, sources)
+        return result
 
     def _fraction(self, value: Rational, sources: Mapping[int, Element]) -> tuple[Element, dict[Element, int]]:
         """An element, and the factors of the denominator that the ring cannot invert."""
@@ -236,7 +241,11 @@ class Embedding:
 
     def quotient_tree(self, value: Periodic, sources: Mapping[int, Element] | None = None) -> Tree:
         above, below = self.fraction(value, sources)
-        factors = [power(self.writer.write(factor), -exponent) for factor, exponent in below.items()]
+        factors = []
+        for factor, exponent in below.items():
+            scale = 1 / content(self.writer.write(factor))
+            factors.append(power(self.writer.write(factor * scale), -exponent))
+            above = above * scale**exponent
         return times(self.writer.write(above), *sorted(factors, key=lambda part: (size(part), repr(part))))
 
     def write(self, value: Periodic) -> Tree:

@@ -79,6 +79,7 @@ class Quotients(Embedding):
         self._definite = definite
         self._trusting = False
         self._known: dict[tuple[Tree, int], Periodic] = {}
+        self._constants: dict[Tree, Periodic] = {}
         self._nonzero: set[Tree] = set()
         self._prefixes: dict[tuple[str, Tree, str, Linear], list[Periodic]] = {}
 
@@ -187,15 +188,19 @@ class Quotients(Embedding):
         name = self.fresh(tree)
         slopes = {symbol: weights.get(own.terms[0][0], 0) for symbol, own in self.scope.bindings.items()}
         line = put(tree, {symbol: times(slope, name) if slope else 0 for symbol, slope in slopes.items()})
+        start, doubts = self._along(name, lambda inner: inner.nonzero(line, inner.read(line)))
+        self.region.require(form.minus(start))
+        return not doubts
+
+    def _along(self, name: str, action: Callable[[Quotients], object]) -> tuple[int, list[Doubt]]:
+        """The start and the doubts after an action in a new field, with this one integer symbol."""
         scope = self.scope._replace(bindings={name: Linear.variable(1)}, name=name, region=Region(Cone((None,))))
 
-        def work(inner: Quotients) -> tuple[int, bool]:
-            inner.nonzero(line, inner.read(line))
-            return inner.start, not inner.doubts
+        def work(inner: Quotients) -> tuple[int, list[Doubt]]:
+            action(inner)
+            return inner.start, inner.doubts
 
-        start, proved = in_field(scope, self._definite, work)
-        self.region.require(form.minus(start))
-        return proved
+        return in_field(scope, self._definite, work)
 
     def bounds(self, tree: Call) -> tuple[Linear, Linear]:
         _, _, low, high = range_of(tree) or (0, "", 0, 0)
@@ -214,15 +219,42 @@ class Quotients(Embedding):
             return self.read(outside) * self.read(ranged("Sum", inside, index, low_tree, high_tree))
         if self.scope.name in free_symbols(body) - {index} and self._definite and not is_product:
             return self._definite(self, tree)
-        if self.scope.name in free_symbols(body) - {index} or self.slot not in low.variables | high.variables:
-            message = f"{excerpt(tree)} has a sum or product in a denominator, and depends on too many integer symbols"
-            raise UnsupportedError(message, place=tree.place)
+        if self.scope.name not in free_symbols(tree):
+            return self._constant(tree, low, high)
+        if self.scope.name in free_symbols(body) - {index}:
+            raise _too_general(tree)
         terms = [
             (put(body, {index: linear_tree(place, self.scope.names)}), sign) for place, sign in self._changes(low, high)
         ]
         if is_product:
             return self._product(tree, terms)
         return self._sum(tree, sum((self.read(times(sign, term)) for term, sign in terms), self.sequences.zero))
+
+    def _constant(self, tree: Call, low: Linear, high: Linear) -> Periodic:
+        """A sum or product up to another integer symbol: a new constant, which all shifts of its bound share."""
+        body, index, low_tree, _ = range_of(tree) or (0, "", 0, 0)
+        if low.terms or self.integer_symbols(body) - {index}:
+            raise _too_general(tree)
+        top = linear_tree(high.homogeneous, self.scope.names)
+        if high.constant:
+            self.region.require(high.homogeneous.minus(low).plus(1))
+            first = high.homogeneous.plus(min(high.constant, 0) + 1)
+            ends = (linear_tree(place, self.scope.names) for place in (first, first.plus(abs(high.constant) - 1)))
+            base, rest = ranged(tree.head, body, index, low_tree, top), ranged(tree.head, body, index, *ends)
+            sign = 1 if high.constant > 0 else -1
+            if tree.head == "Product":
+                return self.read(base) * self.read(rest, sign)
+            return self.read(base) + self.read(times(sign, rest))
+        name = self.fresh(tree)
+        line = ranged(tree.head, body, index, low_tree, name)
+        start, doubts = self._along(name, lambda inner: inner.read(line))
+        self.region.require(high.minus(start))
+        for doubted, first_value in doubts:
+            self.doubts.append(Doubt(ranged("Product", doubted, name, first_value, top), self.start))
+        key = ranged(tree.head, put(body, {index: name}), name, low.constant, top)
+        if key not in self._constants:
+            self._constants[key] = self.adjoin_tree(key, False, None)
+        return self._constants[key]
 
     def _changes(self, low: Linear, high: Linear) -> list[tuple[Linear, int]]:
         """The places that enter a range, and with -1 those that leave it, when the variable steps from k - 1 to k."""
@@ -265,12 +297,18 @@ class Quotients(Embedding):
         return self.fitted(found, True, lambda index: self.value(tree, index))
 
     def _sum(self, tree: Call, back: Periodic) -> Periodic:
-        """`back` is the sum at k less the sum at k - 1. Its part in the engine's ring is summed by the engine."""
+        """`back` is the sum at k less the sum at k - 1.
+
+        If it does not telescope, its terms are tried one by one, and its part in the ring goes to the engine.
+        """
         sequences, name = self.sequences, self.scope.name or ""
         self.value(tree, self.anchor())
         found = sequences.solution(False, sequences.shift(back))
         if found is None and len(self.scope.bindings) > 1:
             return self.adjoin_tree(tree, False, sequences.shift(back))
+        body, *limits = tree.arguments
+        if found is None and isinstance(body, Call) and body.head == "Plus":
+            return sum((self.read(call("Sum", term, *limits)) for term in body.arguments), sequences.zero)
         known = sequences.zero
         if found is None and (whole := self.ring_part(back)) and self.element(whole) is not None:
             index, summand = self.fresh(tree), self.written(whole)
@@ -305,6 +343,11 @@ class Quotients(Embedding):
                 tree = ranged("Product", put(tree, {name: index}), index, start, plus(reach, name))
             found.append(call("Unequal", tree, 0))
         return list(dict.fromkeys(found))
+
+
+def _too_general(tree: Call) -> UnsupportedError:
+    message = f"{excerpt(tree)} is not supported: such terms may depend only on their own index"
+    return UnsupportedError(message, place=tree.place)
 
 
 def _unit_point(form: Linear) -> dict[int, int] | None:

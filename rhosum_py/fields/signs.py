@@ -18,8 +18,8 @@ from rhosum_py.fields.sequences import Sequences
 FARTHEST_POINT = 2048
 _BUDGET = 3_000_000  # in the field's units of work, for one proof
 
-#: A function's sign at each k, or None where that is not known. Parameters have fixed values.
-Sampler = Callable[[Rational], Callable[[int], int | None]]
+#: A function's sign at a k, or None where that is not known. Parameters have fixed values.
+Sampler = Callable[[Rational, int], int | None]
 
 
 class Sign(NamedTuple):
@@ -74,7 +74,7 @@ class Signs:
         sequences, tower = self.sequences, self.sequences.tower
         value = Rational.of(tower.field, factor)
         if not (height := tower.height(factor)):
-            sign = self._sampler(value)(self.first)
+            sign = self._sampler(value, self.first)
             return Sign(sign, self.first) if sign else None
         variable, is_product, _ = tower.generators[height - 1]
         own = Rational.variable(tower.field, variable)
@@ -82,6 +82,8 @@ class Signs:
             ratio = self._of(sequences.leap(own, self.residue) / own, compare)
             return ratio and (self._reach(own, max(start, ratio.start), 0) if ratio.sign > 0 else None)
         parts = value.coefficients(variable)
+        if value != own and (common := self._common([part * own**i for i, part in enumerate(parts) if part], compare)):
+            return common
         divisors = [parts[-1] * own ** (len(parts) - 1), parts[0]] if is_product else [parts[-1]]
         for comparing in (False, True)[: 1 + compare]:
             for divisor in divisors:
@@ -89,6 +91,15 @@ class Signs:
                 if outer and (inner := self._monotone(value / divisor, max(start, outer.start), comparing)):
                     return Sign(outer.sign * inner.sign, inner.start)
         return None
+
+    def _common(self, terms: list[Rational], compare: bool) -> Sign | None:
+        """The sign of a sum whose terms all have it."""
+        common = None
+        for term in terms:
+            if (found := self._of(term, compare)) is None or (common and common.sign != found.sign):
+                return None
+            common = max(found, common or found)
+        return common
 
     def _monotone(self, value: Rational, start: int, comparing: bool) -> Sign | None:
         step = self.sequences.leap(value, self.residue) - value
@@ -113,8 +124,7 @@ class Signs:
 
     def _reach(self, value: Rational, start: int, wanted: int) -> Sign | None:
         """A point at which the value has the wanted sign; for 0, any sign."""
-        sign_at = self._sampler(value)
         for point in self._points(start):
-            if (sign := sign_at(point)) and sign != -wanted:
+            if (sign := self._sampler(value, point)) and sign != -wanted:
                 return Sign(sign, point)
         return None

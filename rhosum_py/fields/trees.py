@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from fractions import Fraction
+from math import gcd, lcm
 
 from rhosum_py.algebra.linear import Linear
 from rhosum_py.expressions.tree import Call, Tree, free_symbols, plus, replace, subtrees, times
@@ -11,6 +12,19 @@ from rhosum_py.expressions.tree import Call, Tree, free_symbols, plus, replace, 
 
 def size(tree: Tree) -> int:
     return sum(1 for _ in subtrees(tree))
+
+
+def content(tree: Tree) -> Fraction:
+    """The positive number that is plainly a factor of all terms."""
+    match tree:
+        case int() | Fraction() if tree:
+            return abs(Fraction(tree))
+        case Call("Times", (int() | Fraction() as number, *_)):
+            return content(number)
+        case Call("Plus", terms):
+            parts = list(map(content, terms))
+            return Fraction(gcd(*(part.numerator for part in parts)), lcm(*(part.denominator for part in parts)))
+    return Fraction(1)
 
 
 def _flattened(tree: Tree) -> Tree:

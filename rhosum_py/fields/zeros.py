@@ -8,6 +8,7 @@ from functools import cache
 from typing import NamedTuple
 
 from rhosum_py.algebra import numbers
+from rhosum_py.algebra.field import INDEX
 from rhosum_py.algebra.numbers import Number
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.errors import RhoSumError
@@ -67,30 +68,80 @@ class Samples:
             return value is not None and numbers.agree(value, 0) is False
 
 
+class Enclosures:
+    """Balls around the field's values at the sample. The generators follow their steps from the start on."""
+
+    def __init__(self, embedding: Embedding, samples: Samples) -> None:
+        self.embedding, self.samples, self.first = embedding, samples, embedding.start
+        self._known: dict[int, list[Number]] = {}
+        self._terms: dict[Rational, list[tuple[Number, list[tuple[int, int]]]]] = {}
+
+    def value(self, value: Rational, index: int) -> Number | None:
+        try:
+            with numbers.precision(_BITS):
+                return self._fraction(value, index)
+        except (PrecisionLossError, ZeroDivisionError):
+            return None
+
+    def sign(self, value: Rational, index: int) -> int | None:
+        return None if (number := self.value(value, index)) is None else numbers.sign(number)
+
+    def _fraction(self, value: Rational, index: int) -> Number:
+        result = self._numerator(value, index)
+        for factor, exponent in value.denominator.items():
+            result = numbers.divide(result, self._numerator(Rational.of(value.field, factor), index) ** exponent)
+        return result
+
+    def _numerator(self, value: Rational, index: int) -> Number:
+        if value not in self._terms:
+            self._terms[value] = [
+                (numbers.from_python(number), [item for item in enumerate(powers) if item[1]])
+                for powers, number in value.monomials()
+            ]
+        result: Number = 0
+        for term, powers in self._terms[value]:
+            for variable, exponent in powers:
+                term = term * self._variable(variable, index) ** exponent
+            result = result + term
+        return result
+
+    def _variable(self, variable: int, index: int) -> Number:
+        if variable == INDEX:
+            return index
+        sequences = self.embedding.sequences
+        if variable not in self._known:
+            tree = self.embedding.quotient_tree(sequences.variable(variable))
+            if (first := self.samples.function(tree)(self.first)) is None:
+                raise PrecisionLossError
+            self._known[variable] = [numbers.ball(first)]
+        known = self._known[variable]
+        if variable not in sequences.steps:
+            return known[0]
+        is_product, step = sequences.steps[variable]
+        while (reached := self.first + len(known) - 1) < index:
+            change = self._fraction(step.part(reached), reached)
+            known.append(known[-1] * change if is_product else known[-1] + change)
+        return known[index - self.first]
+
+
 def zeros(embedding: Embedding, samples: Samples, value: Periodic) -> Verdict:
     """The zeros from the start on, of a sequence that is not 0 on a whole residue class."""
-    sequences, first = embedding.sequences, embedding.start
-
-    def function(part: Rational) -> Callable[[int], Number | None]:
-        return samples.function(embedding.quotient_tree(sequences.uniform(part)))
-
-    def sampler(part: Rational) -> Callable[[int], int | None]:
-        values = function(part)
-        return lambda index: None if (number := values(index)) is None else numbers.sign(number)
-
+    sequences, first, enclosures = embedding.sequences, embedding.start, Enclosures(embedding, samples)
     found, proved = [], True
     for residue, part in enumerate(value.parts):
-        signs = Signs(sequences, residue, first, sampler)
+        signs = Signs(sequences, residue, first, enclosures.sign)
         for factor, exponent in part.factored()[1].items():
             polynomial = Rational.of(part.field, factor)
             if exponent < 0 or embedding.is_plain(polynomial):
                 continue
             if sequences.tower.height(factor) and sequences.karr.orbits.is_fixed(factor):
                 continue
-            proof, values = signs.prove(factor), function(polynomial)
+            proof = signs.prove(factor)
             proved &= proof is not None
             for index in range(first, first + _UNPROVED_POINTS if proof is None else proof.start):
-                if index % sequences.period != residue or samples.excludes_zero(number := values(index)):
+                if index % sequences.period != residue:
+                    continue
+                if Samples.excludes_zero(number := enclosures.value(polynomial, index)):
                     continue
                 if number is None and proof is None and index > first + 4:
                     break

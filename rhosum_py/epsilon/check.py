@@ -6,18 +6,21 @@ to spare is laid through the values. This shares nothing with the arithmetic of 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, lru_cache, partial
 from math import isqrt
 
 from rhosum_py.algebra import numbers
+from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.numbers import Number
 from rhosum_py.expressions.evaluate import Evaluator, Unknown
 from rhosum_py.expressions.problem import Problem
+from rhosum_py.expressions.tree import Call, Tree, plus, range_of, ranged, times
 
 _SPARE_NODES = 5
+_CHECKED_TERMS = 3  # of an infinite sum that is cut off, beyond its start
 
 
 @cache
@@ -117,3 +120,33 @@ def coefficient(
             return _fitted(partial(values.at, n, bits), step, first, order)
 
     return at
+
+
+def cut_offs(tree: Tree, integers: Sequence[str], starts: set[Linear], ends: set[Linear]) -> dict[str, Tree] | None:
+    """For each index of the tree, a bound in the integer symbols that lies beyond the `starts` of its infinite sums.
+
+    `ends` are the bounds of the finite ranges. None if one name stands for indices at two depths.
+    """
+    moving = any(form.terms for form in starts)
+    forms = starts | ends if moving else starts
+    margin = max((abs(form.constant) for form in forms), default=0) + _CHECKED_TERMS
+    slope = max((sum(abs(slope) for _, slope in form.terms) for form in forms), default=0)
+    bounds: dict[str, Tree] = {}
+    pending = [(tree, plus(*integers))]
+    while pending:
+        part, reach = pending.pop()
+        if (parts := range_of(part)) and isinstance(part, Call) and part.head == "Sum":
+            reach = plus(margin, times(slope, reach)) if moving else margin
+            if bounds.setdefault(parts[1], reach) != reach:
+                return None
+        pending += [(argument, reach) for argument in part.arguments] if isinstance(part, Call) else []
+    return bounds
+
+
+def cut_off(tree: Tree, bounds: Mapping[str, Tree]) -> Tree:
+    """The tree with these bounds in place of Infinity. Raises `KeyError` for an index that has none."""
+    if (parts := range_of(tree)) and isinstance(tree, Call) and tree.head == "Sum":
+        body, index, low, high = parts
+        low = times(-1, bounds[index]) if low == times(-1, "Infinity") else low
+        return ranged("Sum", cut_off(body, bounds), index, low, bounds[index] if high == "Infinity" else high)
+    return Call(tree.head, tuple(cut_off(part, bounds) for part in tree.arguments)) if isinstance(tree, Call) else tree

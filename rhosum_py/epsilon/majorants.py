@@ -11,8 +11,8 @@ from rhosum_py.algebra.field import Factor
 from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.epsilon.elements import Elements
-from rhosum_py.epsilon.summands import TREES, Scope, Summands, Trees
-from rhosum_py.expressions.tree import Tree, plus, times
+from rhosum_py.epsilon.summands import TREES, Scope, Summands, Trees, Uniform
+from rhosum_py.expressions.tree import Tree, plus
 from rhosum_py.nested.words import Nested
 from rhosum_py.rings.element import Atom, Element, Monomial
 from rhosum_py.rings.products import Exponential, Product
@@ -23,7 +23,7 @@ class Majorants(Summands):
     """The coefficient of order 0 of each series is the majorant."""
 
     def __init__(self, elements: Elements) -> None:
-        super().__init__(elements, lambda tree, _: (tree.arguments[0], 0))
+        super().__init__(elements, lambda tree, _: Uniform(tree.arguments[0]))
 
     def is_plain(self, tree: Tree) -> bool:
         return tree == 1
@@ -34,7 +34,7 @@ class Majorants(Summands):
             if not all(_grows_slowly(atom) for atom, _ in sums if atom.variables):
                 raise Obstacle("no bound is known for a sum in its terms")
             size = self._unit_size(units, scope.region) * self._size(value, scope.region)
-            terms.append(times(self.written(size, scope)))
+            terms.append(self.written(size, scope))
         return TREES.polynomial(plus(*dict.fromkeys(terms)))
 
     def _unit_size(self, units: Monomial, region: Region) -> Element:

@@ -54,8 +54,12 @@ class Scope(NamedTuple):
         return linear_tree(form, self.names)
 
 
-#: For an infinite sum, a summand whose sum over the same range converges uniformly near ep = 0, and what that lacks.
-Tails = Callable[[Call, Scope], tuple[Tree, Tree]]
+class Uniform(NamedTuple):
+    """An infinite sum is `rest` plus that of `summand` over the same range, which converges uniformly near ep = 0."""
+
+    summand: Tree
+    rest: Tree = 0
+    with_inner_sums: bool = False  # whether the same is known of the sums in the summand
 
 
 def has_sum(tree: Tree) -> bool:
@@ -69,9 +73,11 @@ def factors_of(tree: Tree) -> tuple[Tree, ...]:
 class Summands:
     """Series with trees as coefficients. The factors that are free of ep stay as they were written."""
 
-    def __init__(self, elements: Elements, tails: Tails) -> None:
+    def __init__(self, elements: Elements, tails: Callable[[Call, Scope], Uniform]) -> None:
         self.elements, self.ring, self._tails = elements, elements.ring, tails
-        self.aligned_from: int | None = 0  # the series stay right if this number or more is put in for Infinity
+        self.starts: set[Linear] = set()  # where the infinite sums of the coefficients begin
+        self.ends: set[Linear] = set()  # the bounds of the finite ranges
+        self.is_termwise = True  # whether the series stay right if the infinite sums are cut off beyond their starts
 
     def reader(self, scope: Scope) -> Reader:
         return Reader(self.ring, scope.region, scope.bindings, self.elements.rules)
@@ -141,20 +147,19 @@ class Summands:
         high = None if high_tree == "Infinity" else self.reader(scope).floor(high_tree)
         if high is not None and not self._has_terms(low, high, scope):
             return TREES.total([])
+        self.ends |= {low, high or low}
         moved = [part for part in factors_of(body) if index not in free_symbols(part) and not self.is_plain(part)]
         body = times(*(part for part in factors_of(body) if part not in moved))
         front = self.of_tree(times(*moved), scope)
         if high is not None or scope.uniform or self.is_plain(body):
             return TREES.product([front, self._over_range(body, index, low, high, scope)])
-        body, rest = self._tails(Call("Sum", (body, call("List", index, low_tree, high_tree)), tree.place), scope)
+        body, rest, inner_too = self._tails(
+            Call("Sum", (body, call("List", index, low_tree, high_tree)), tree.place), scope
+        )
         if rest:
-            self.aligned_from = None
-        series = self._over_range(body, index, low, high, scope._replace(uniform=True))
+            self.is_termwise = False
+        series = self._over_range(body, index, low, high, scope._replace(uniform=inner_too))
         return TREES.product([front, TREES.total([series, self.of_tree(rest, scope)]) if rest else series])
-
-    def _starts_at(self, first: Linear | None) -> None:
-        known = self.aligned_from
-        self.aligned_from = None if known is None or first is None or first.terms else max(known, first.constant)
 
     def _has_terms(self, low: Linear, high: Linear, scope: Scope) -> bool:
         length = high.minus(low)
@@ -196,12 +201,14 @@ class Summands:
             cut = floor_quotient(rest if slope < 0 else rest.scaled(-1).minus(1), abs(slope)).plus(origin)
             if not self._has_terms(low, cut, scope) or not (high is None or self._has_terms(cut.plus(1), high, scope)):
                 raise Obstacle("a wall lies outside the range") from wall
-            self._starts_at(None if high is None else Linear())
-            return self.of_tree(plus(between(body, low, cut), between(body, cut.plus(1), high)), scope)
+            (self.starts if high is None else self.ends).add(cut)
+            return TREES.total(
+                [self._over_range(body, index, *ends, scope) for ends in ((low, cut), (cut.plus(1), high))]
+            )
         except Residues as residues:
             if residues.variable != variable:
                 raise
-            return self.of_tree(self._by_residues(body, index, low, high, residues.modulus, scope), scope)
+            return self._by_residues(body, index, low, high, residues.modulus, scope)
 
         def window() -> tuple[Linear, Linear | None, list[Trees]]:
             start, last = inner.window(low.constant, top)
@@ -209,7 +216,7 @@ class Summands:
             scope.region.include(inner.projected(first, last))
             outside = terms(low, first.plus(origin).minus(1))
             if high is None:
-                self._starts_at(first.plus(origin))
+                self.starts.add(first.plus(origin))
                 return first.plus(origin), None, outside
             scope.region.require(last.minus(start - 1))
             return first.plus(origin), last.plus(origin), outside + terms(last.plus(origin).plus(1), high)
@@ -223,17 +230,18 @@ class Summands:
 
     def _by_residues(
         self, body: Tree, index: str, low: Linear, high: Linear | None, modulus: int, scope: Scope
-    ) -> Tree:
+    ) -> Trees:
         """One sum for each residue class; an infinite sum goes in blocks, since its classes may diverge alone."""
         if modulus > LARGEST_MODULUS:
             raise TooLargeError(f"the sum would have to be split into {modulus} residue classes")
         firsts = [low.plus(step) for step in range(modulus)]
         bodies = [replace(body, {index: plus(scope.tree(first), times(modulus, index))}) for first in firsts]
         if high is None:
-            self._starts_at(None)
-            return ranged("Sum", plus(*bodies), index, 0, "Infinity")
+            self.is_termwise = False
+            return self._over_range(plus(*bodies), index, Linear(), None, scope)
         lasts = [times(Fraction(1, modulus), scope.tree(high.minus(first))) for first in firsts]
-        return plus(*(ranged("Sum", part, index, 0, last) for part, last in zip(bodies, lasts, strict=True)))
+        sums = (ranged("Sum", part, index, 0, last) for part, last in zip(bodies, lasts, strict=True))
+        return self.of_tree(plus(*sums), scope)
 
 
 def _is_wide(tree: Call) -> bool:

@@ -11,7 +11,8 @@ A summand with a definite sum in it has no such series; there a majorant must co
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 
 from rhosum_py.algebra import numbers
@@ -19,11 +20,12 @@ from rhosum_py.algebra.rational import Rational
 from rhosum_py.algebra.symbolic import Symbolic
 from rhosum_py.epsilon.elements import Elements
 from rhosum_py.epsilon.majorants import Majorants
-from rhosum_py.epsilon.summands import Scope, has_sum
+from rhosum_py.epsilon.summands import Scope, Uniform, has_sum
 from rhosum_py.errors import DivergentError, UnsupportedError
 from rhosum_py.expressions.evaluate import evaluate
 from rhosum_py.expressions.printer import excerpt, write
-from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, plus, power, range_of, replace, times
+from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, plus, power, range_of, ranged, replace, times
+from rhosum_py.limits.analysis import Analysis, Undetermined
 from rhosum_py.limits.assumptions import Assumptions
 from rhosum_py.limits.constants import ONE, Constant
 from rhosum_py.limits.expansion import Expander, SumConstant
@@ -37,6 +39,10 @@ from rhosum_py.rings.regions import Obstacle
 _LENGTHS = (3, 6, 12, 24, 48)  # of the asymptotic series that are tried
 
 
+class TailError(UnsupportedError):
+    """It is not proved that an infinite sum converges uniformly."""
+
+
 class TailAnalysis:
     """`converges` says whether a sum without ep converges on a scope. The results hold under `assumptions`."""
 
@@ -45,8 +51,7 @@ class TailAnalysis:
         self.assumptions = Assumptions()
         self._slopes: set[tuple[int, bool]] = set()  # order and sign of the exponents that vanish at ep = 0
 
-    def __call__(self, tree: Call, scope: Scope) -> tuple[Tree, Tree]:
-        """A summand whose sum converges uniformly, and what the sum lacks."""
+    def __call__(self, tree: Call, scope: Scope) -> Uniform:
         parts = range_of(tree)
         assert parts is not None
         body, index, low, _ = parts
@@ -59,7 +64,7 @@ class TailAnalysis:
                 continue
             except UnsupportedError:
                 self._by_majorant(tree, scope)
-                return body, 0
+                return Uniform(body, with_inner_sums=True)
             try:
                 slow = [
                     term for scale, part in growth.parts.items() for term in tail.slow_terms(scale, part, index, low)
@@ -68,10 +73,10 @@ class TailAnalysis:
                 continue
             tail.confine(expander)
             if not slow:
-                return body, 0
+                return Uniform(body)
             taken = plus(*slow)
             summand = plus(body, times(-1, taken), replace(taken, {index: plus(-1, index)}))
-            return summand, times(-1, replace(taken, {index: plus(-1, low)}))
+            return Uniform(summand, times(-1, replace(taken, {index: plus(-1, low)})))
         raise tail.refusal("its asymptotic series decides nothing")
 
     def _by_majorant(self, tree: Call, scope: Scope) -> None:
@@ -107,9 +112,9 @@ class _Tail:
         self.reader = Reader(self.elements.ring, scope.region, scope.bindings, self.elements.rules)
         self.writer = Writer(self.elements.ring, scope.names)
 
-    def refusal(self, reason: str) -> UnsupportedError:
+    def refusal(self, reason: str) -> TailError:
         message = f"the tail of {excerpt(self.tree)} may add to its series in {self.name}: {reason}"
-        return UnsupportedError(message, place=self.tree.place)
+        return TailError(message, place=self.tree.place)
 
     def _divergence(self) -> DivergentError:
         return DivergentError(f"{excerpt(self.tree)} diverges for {self.name} near 0", place=self.tree.place)
@@ -170,8 +175,8 @@ class _Tail:
         for (j, logs), c in sorted(part.terms.items(), reverse=True):
             if not growth and limit + j and self._is_negative(limit + j):
                 return
-            if _is_unknown(c):
-                raise self.refusal("it depends on the limit of an inner sum")
+            if not (c := c.substitute(lambda atom: self._inner_limit(atom, index))):
+                continue
             exponent = scalar_tree(scale.offset + j)
             if growth or limit + j or not offset + j or not self.analysis.assume_decay(offset + j, exponent):
                 raise self._divergence()
@@ -182,6 +187,14 @@ class _Tail:
         if part.error != EXACT and (growth or not self._is_negative(limit + Fraction(int(part.error)))):
             raise TooFewTerms
 
-
-def _is_unknown(value: Constant) -> bool:
-    return any(isinstance(atom, SumConstant) for atom in value.atoms())
+    def _inner_limit(self, atom: Hashable, index: str) -> Constant | None:
+        """The value of the constant that stands beside the growing terms of an inner sum."""
+        if not isinstance(atom, SumConstant):
+            return None
+        analysis = Analysis(index)
+        if free_symbols(call("List", atom.term, atom.low)).isdisjoint(self.reader.bindings):
+            with suppress(Undetermined):
+                value = analysis.finite_part(ranged("Sum", atom.term, index, atom.low, index))
+                if not analysis.assumptions.conditions():
+                    return value
+        raise self.refusal("it depends on the limit of an inner sum")

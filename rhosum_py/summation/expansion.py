@@ -6,6 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace as with_fields
 from functools import cached_property
 
+from rhosum_py.epsilon.check import cut_off, cut_offs
+from rhosum_py.epsilon.tails import TailError
 from rhosum_py.errors import NoClosedFormError, NotFoundError, RhoSumError, UndefinedError, UnsupportedError
 from rhosum_py.expressions.dialects import normalise
 from rhosum_py.expressions.evaluate import Limit
@@ -16,7 +18,7 @@ from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, plus, ran
 from rhosum_py.summation.constants import has_infinity
 from rhosum_py.summation.driver import Plan
 from rhosum_py.summation.expansion_operators import Operators
-from rhosum_py.summation.expansion_summands import Coefficients, joined
+from rhosum_py.summation.expansion_summands import Coefficients, joined, with_closed_terms
 from rhosum_py.summation.selfcheck import confirm
 from rhosum_py.summation.setting import Setting, bound_symbols, choose_variable
 from rhosum_py.summation.zeros import is_zero
@@ -24,7 +26,6 @@ from rhosum_py.summation.zeros import is_zero
 Engine = Callable[[Problem, Listener | None], Answer]
 Limits = Callable[[Problem], Limit | None]
 _EFFORT = 400_000_000  # of the field's units of work for recurrences in ep, before the summand is expanded instead
-_CHECKED_TERMS = 4  # of each infinite range beyond the first of its window, where the sums are compared cut off
 
 
 def expanded(problem: Problem, listener: Listener | None, engine: Engine, limits: Limits) -> Formula:
@@ -90,12 +91,6 @@ def _as_sum(problem: Problem) -> Problem:
     return with_fields(problem, task="sum", expression=tree, given=given, variable=variable, digits=None)
 
 
-def _cut_off(tree: Tree, last: int) -> Tree:
-    if not isinstance(tree, Call):
-        return last if tree == "Infinity" else tree
-    return tree if tree.head == "S" else Call(tree.head, tuple(_cut_off(part, last) for part in tree.arguments))
-
-
 class _Expansion:
     def __init__(self, problem: Problem, listener: Listener | None, engine: Engine, limits: Limits) -> None:
         assert problem.expand is not None
@@ -104,13 +99,16 @@ class _Expansion:
         # A setting must know ep, write zeta values, and take the declared integers as such: they may meet a pole.
         marks: list[Tree] = [self.name, call("Zeta", 2), *(call("S", 1, name) for name in problem.integers)]
         self.tree = plus(problem.expression, times(0, *marks))
+        ranges = ((part, range_of(part)) for part in subtrees(problem.expression))
+        self.is_infinite = any(
+            ends and has_infinity(*ends[2:]) and self.name in free_symbols(part) for part, ends in ranges
+        )
         self.routes = self._routes()
         self._points: dict[int, _Expansion] = {}
         self._known: dict[int, Formula] = {}
 
     def _routes(self) -> list[str]:
-        ranges = ((part, range_of(part)) for part in subtrees(self.problem.expression))
-        if any(parts and has_infinity(*parts[2:]) and self.name in free_symbols(part) for part, parts in ranges):
+        if self.is_infinite:
             if self.problem.route == "operators":
                 raise UnsupportedError(
                     "the route operators is for finite sums; an infinite sum takes the route summand"
@@ -154,11 +152,7 @@ class _Expansion:
         while True:
             self._progress(f"order {order} in {write(self.name)}, by the route {self.routes[0]}")
             try:
-                return (
-                    self._by_summand(problem, order)
-                    if self.routes[0] == "summand"
-                    else self._by_operators(problem, order)
-                )
+                return (self._by_summand if self.routes[0] == "summand" else self._by_operators)(problem, order)
             except (NotFoundError, UnsupportedError) as error:
                 failures.append(error)
                 if len(self.routes) == 1:
@@ -180,15 +174,44 @@ class _Expansion:
         return self._checked(problem, lambda: self._operators.coefficient(order))
 
     def _by_summand(self, problem: Problem, order: int) -> Formula:
-        """A multiple infinite sum is checked in two steps: cut off here, and without ep by the engine."""
+        """Infinite sums are also checked in two steps: cut off here, and without ep by the engine.
+
+        That has to do for those with a majorant, which take too long to add up at a dozen values of ep.
+        """
         route = self._coefficients
-        unsummed = route.unsummed(order)
-        if not route.has_majorant or route.summands.aligned_from is None:
-            return self._checked(problem, lambda: route.summed(unsummed))
-        last = route.summands.aligned_from + _CHECKED_TERMS
-        finite = with_fields(problem, expression=_cut_off(problem.expression, last))
-        self._checked(finite, lambda: with_fields(unsummed, result=_cut_off(unsummed.result, last)))
-        return route.summed(unsummed)
+        try:
+            unsummed = route.unsummed(order)
+        except TailError:
+            if self._closed is None:
+                raise
+            found = self._closed[0].coefficient(order)
+            return with_fields(found, conditions=joined(found.conditions, self._closed[1]))
+        if self.is_infinite and self._checked_cut_off(problem, unsummed) and route.has_majorant:
+            return route.summed(unsummed)
+        return self._checked(problem, lambda: route.summed(unsummed))
+
+    def _checked_cut_off(self, problem: Problem, unsummed: Formula) -> bool:
+        summands, integers = self._coefficients.summands, self._coefficients.setting.integers
+        if not summands.is_termwise or not (
+            bounds := cut_offs(problem.expression, integers, summands.starts, summands.ends)
+        ):
+            return False
+        try:
+            whole, coefficient = (cut_off(tree, bounds) for tree in (problem.expression, unsummed.result))
+        except KeyError:
+            return False
+        self._checked(with_fields(problem, expression=whole), lambda: with_fields(unsummed, result=coefficient))
+        return True
+
+    @cached_property
+    def _closed(self) -> tuple[_Expansion, tuple[Tree, ...]] | None:
+        """The same problem with closed forms in ep for the terms of its infinite sums, and their conditions."""
+        tree, conditions = with_closed_terms(self.problem.expression, self._coefficients.engine)
+        if tree == self.problem.expression:
+            return None
+        problem = with_fields(self.problem, expression=normalise(tree))
+        conditions = tuple(part for part in conditions if self.name not in free_symbols(part))
+        return _Expansion(problem, self.listener, self.engine, self.limits), conditions
 
     def _at(self, index: int, orders: range) -> list[Formula]:
         """The coefficients at one value of the variable."""

@@ -15,14 +15,16 @@ from collections.abc import Callable
 from functools import cache, partial
 
 from rhosum_py.algebra.linear import Linear, constant_form
+from rhosum_py.algebra.rational import Rational
 from rhosum_py.epsilon.constants import Series
 from rhosum_py.epsilon.elements import Elements
 from rhosum_py.epsilon.laurent import Laurent
 from rhosum_py.expressions.problem import Formula, Listener, Problem
-from rhosum_py.expressions.tree import Tree
+from rhosum_py.expressions.tree import Tree, free_symbols
 from rhosum_py.holonomic.closure import annihilate
 from rhosum_py.holonomic.systems import SumMember, System
 from rhosum_py.nested.translation import translated
+from rhosum_py.nested.writing import Labelled
 from rhosum_py.recurrences.dalembertian import Solver
 from rhosum_py.recurrences.operators import Equation, apply
 from rhosum_py.rings.element import Atom, Element
@@ -51,6 +53,12 @@ class _Sequences(Elements):
     def __init__(self, setting: Setting, name: str, require_bounded: Callable[[], object]) -> None:
         super().__init__(setting.ring, setting.rules, name)
         self.setting, self.require_bounded = setting, require_bounded
+
+    def depends(self, atom: Atom) -> bool:
+        if not isinstance(atom, Labelled):
+            return super().depends(atom)
+        trees = (atom.label(dict.fromkeys(atom.variables, 0)), *self.setting.problem.given)
+        return any(self.name in free_symbols(tree) for tree in trees)
 
     def of_member(self, atom: Atom, region: Region) -> Series:
         if not isinstance(atom, SumMember):
@@ -101,8 +109,8 @@ class _Sequences(Elements):
         right = self.of_element(admit(right_side, own), own).shifted(-lowest)
 
         @cache
-        def layer(order: int) -> list:  # type: ignore[type-arg]
-            return [(part[lowest + order] if part else ring.zero).as_rational() for part in parts]
+        def layer(order: int) -> list[Rational]:
+            return [(part and part[lowest + order].as_rational()) or ring.unit * 0 for part in parts]
 
         first = layer(0)[: max(step for step, part in enumerate(layer(0)) if part) + 1]
         if len(first) < len(operator):
@@ -162,6 +170,7 @@ class Operators(Setting):
         assert problem.expand is not None
         self._elements = _Sequences(self, problem.expand[0], require_bounded)
         self._order = 0
+        self._descriptions: dict[object, tuple[Element | Equation, Region]] = {}
         self.effort = float("inf")  # the work after which no further recurrence is sought
 
     def value(self, index: int) -> Element:
@@ -172,42 +181,48 @@ class Operators(Setting):
         self._order = order
         return formula_answer(self, self.search(self._attempt))
 
-    def _attempt(self, plan: Plan) -> Closed:
+    def _described(self, plan: Plan) -> tuple[Element | Equation, Region]:
+        """The problem with ep in it, which all orders share."""
         field, region = self.ring.field, Region(self.cone)
         if field.work > self.effort:
             raise Obstacle("the recurrences are too costly")
         plan, field.budget = plan._replace(solve=1), min(field.budget, self.effort)
         try:
-            element = self.driver.represent(self.root, region, plan)
+            return self.driver.represent(self.root, region, plan), region
         except Residues:
-            found = describe(self, plan)
-            if isinstance(found, Equation):
-                return self._from_equation(found)
-            element = found.element
+            if isinstance(found := describe(self, plan), Equation):
+                return found, region
             region.require(Linear.variable(self.variable, -found.start))
-        field.budget = self.effort = float("inf")
+            return found.element, region
+
+    def _attempt(self, plan: Plan) -> Closed:
+        if (key := (self.cone, *self.integers)) not in self._descriptions:
+            self._descriptions[key] = self._described(plan)
+        found, region = self._descriptions[key]
+        self.ring.field.budget = float("inf")
+        try:
+            return self._from_equation(found) if isinstance(found, Equation) else self._from_element(found, region)
+        except Residues as residues:
+            raise Obstacle("a coefficient depends on a residue class") from residues
+
+    def _from_element(self, element: Element, region: Region) -> Closed:
         try:
             return Closed(self._elements.of_element(element, region)[self._order], self.least(region))
         except _Unsolved:
             if not self.name or not self.variable_is_last:
                 raise
-        except Residues as residues:
-            raise Obstacle("a coefficient depends on a residue class") from residues
-        return self._from_equation(
-            annihilate(element, self.variable, self.least(region), lambda atom: bool(atom.system))
-        )
+        return self._from_equation(annihilate(element, self.variable, self.least(region), self._is_unsolved))
+
+    def _is_unsolved(self, atom: Atom) -> bool:
+        return bool(atom.system) and self._elements.depends(atom)
 
     def _from_equation(self, equation: Equation) -> Closed:
         """From one recurrence for the whole problem, whose parts may have no closed forms of their own."""
-        self.ring.field.budget = self.effort = float("inf")
         region = Region(self.cone)
         series = self._elements.of_equation(equation, lambda index, _: Setting.value(self, index), region)
-        wanted = self._order
-        for order in range(series.low, wanted + 1):
-            try:
-                series[order]
-            except _Unsolved as unsolved:
-                if order < wanted:
-                    raise
-                return closed_or_refused(self, unsolved.equation, unsolved.complete)
-        return Closed(series[wanted], self.least(region))
+        for order in range(series.low, self._order):
+            series[order]
+        try:
+            return Closed(series[self._order], self.least(region))
+        except _Unsolved as unsolved:
+            return closed_or_refused(self, unsolved.equation, unsolved.complete)

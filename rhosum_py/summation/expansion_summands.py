@@ -21,8 +21,9 @@ from rhosum_py.errors import (
 )
 from rhosum_py.expressions.dialects import normalise
 from rhosum_py.expressions.problem import Answer, Formula, Listener, Problem
-from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, plus, replace, times
+from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, plus, range_of, ranged, replace, subtrees, times
 from rhosum_py.rings.regions import Obstacle, Region, Residues
+from rhosum_py.summation.answers import sum_answer
 from rhosum_py.summation.setting import Setting
 
 Engine = Callable[[Problem], Answer]
@@ -117,7 +118,7 @@ class Coefficients:
             "sum", normalise(replace(majorant, moved)), None, variable, 0 if variable else None, tuple(names)
         )
         try:
-            found = self.engine(problem)
+            found = sum_answer(Setting(problem, problem.expression, variable))
         except NoClosedFormError as error:
             found = error.partial
         except (DivergentError, NotFoundError, UnsupportedError, UndefinedError):
@@ -126,6 +127,32 @@ class Coefficients:
             return False
         self._assumed += [part for part in found.conditions if isinstance(part, Call) and part.head != "Unequal"]
         return True
+
+
+def with_closed_terms(tree: Tree, engine: Engine) -> tuple[Tree, tuple[Tree, ...]]:
+    """The tree with a closed form, where there is one, for the terms of each outermost infinite sum that hold a
+    definite sum; and the conditions on the parameters."""
+    if isinstance(tree, Call) and tree.head in ("Plus", "Times", "Power"):
+        trees, conditions = zip(*(with_closed_terms(part, engine) for part in tree.arguments), strict=True)
+        return Call(tree.head, trees, tree.place), joined(*conditions)
+    body, index, low, high = range_of(tree) or (0, "", 0, 0)
+    if high != "Infinity" or not isinstance(low, int) or low < 0 or not _is_definite(body, index):
+        return tree, ()
+    try:
+        found = engine(Problem("sum", body, variable=index, start=low))
+    except (NoClosedFormError, NotFoundError, UnsupportedError):
+        return tree, ()
+    assert isinstance(found, Formula)
+    if _is_definite(found.result, index) or any(getattr(part, "head", "") != "Unequal" for part in found.conditions):
+        return tree, ()
+    closed = plus(*found.values.values(), ranged("Sum", found.result, index, found.valid_from or 0, high))
+    return closed, tuple(part for part in found.conditions if index not in free_symbols(part))
+
+
+def _is_definite(tree: Tree, index: str) -> bool:
+    """Whether a sum depends on the index other than through its upper bound."""
+    ranges = filter(None, map(range_of, subtrees(tree)))
+    return any(index in (free_symbols(body) - {own}) | free_symbols(low) for body, own, low, _ in ranges)
 
 
 def joined(*groups: tuple[Tree, ...]) -> tuple[Tree, ...]:

@@ -169,6 +169,8 @@ class _Check:
         depth = _depth(self.problem.expression) + bool(self.problem.expand)
         near, far = ((6, 23), (6, 23), (6, 13), (6, 9), (5, 6), (4, 5))[min(depth, 5)]
         allowed = (n for n in range(self.start, self.start + 2 * far) if self.holds(n))
+        if self.problem.expand and self.limit:  # each takes a dozen infinite sums, and other checks go further
+            return list(islice(allowed, 2))
         candidates = list(islice(allowed, far + 1))
         return candidates[:near] + candidates[near:][-1:]
 

@@ -1,7 +1,8 @@
 """The polynomial ring behind one computation, and its irreducible polynomials.
 
-Variables are numbered. Number 0 is the index inside products and nested sums, the next ones
-are the integer variables, outermost first, and the rest are the generic parameters.
+Variables are numbered. Number 0 is the index inside products and nested sums, and the next ones
+are the integer variables, outermost first. Then come square roots, adjoined as they are needed;
+the powers `q^v` of each *base* q, one for each integer variable v; and the generic parameters.
 """
 
 from __future__ import annotations
@@ -9,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import product
 from math import ceil
 from typing import TypeAlias
 
@@ -32,10 +34,6 @@ def from_fraction(value: int | Fraction) -> fmpq:
     return fmpq(value.numerator, value.denominator)
 
 
-def variables_of(polynomial: Polynomial) -> frozenset[int]:
-    return frozenset(variable for variable, degree in enumerate(polynomial.degrees()) if degree > 0)
-
-
 class Factor:
     """An irreducible, primitive polynomial with a positive leading coefficient. Equal ones are identical."""
 
@@ -43,7 +41,8 @@ class Factor:
         self.field = field
         self.polynomial = polynomial
         self.text = text
-        self.variables = variables_of(polynomial)
+        self.variables = field.variables_of(polynomial)
+        self.is_algebraic = not self.variables.isdisjoint(field.radicals)
         self.images: dict[object, tuple[fmpq, dict[Factor, int]]] = {}
         self._shifts: dict[tuple[int, int], Factor] = {}
         self._positions: dict[int, tuple[Factor, int]] = {}
@@ -61,8 +60,22 @@ class Factor:
 
     @cached_property
     def vanishing_form(self) -> Linear | None:
-        """The linear form, if it has integer zeros."""
-        return self.linear if self.linear is not None and self.linear.content == 1 else None
+        """L if the factor vanishes exactly where L does: it is L itself, or `1 - q^L` up to a monomial."""
+        if self.linear is not None:
+            return self.linear if self.linear.content == 1 else None
+        if self.variables.isdisjoint(self.field.powers) or len(self.polynomial) != 2 or sum(self.polynomial.coeffs()):
+            return None
+        first, second = self.polynomial.monoms()
+        forms = self.field.exponent_forms([int(a - b) for a, b in zip(first, second, strict=True)])
+        return next(iter(forms.values())) if len(forms) == 1 else None
+
+    def main(self, variable: int) -> int:
+        """The polynomial variable that stands for an integer variable here: its first power `q^v`, or itself."""
+        return next((slot for slot in self.field.powers_of(variable) if slot in self.variables), variable)
+
+    def moves_with(self, variable: int) -> bool:
+        """Whether a shift gives another factor. `q^v` only gains a constant."""
+        return variable in self.variables and (len(self.polynomial) > 1 or self.main(variable) == variable)
 
     def degree(self, variable: int) -> int:
         return int(self.polynomial.degrees()[variable])
@@ -71,18 +84,29 @@ class Factor:
         if not step or variable not in self.variables:
             return self
         if (variable, step) not in self._shifts:
-            self._shifts[variable, step] = self.field.intern(self.field.shift(self.polynomial, variable, step))
+            if self.main(variable) == variable:
+                moved = self.field.intern(self.field.shift(self.polynomial, variable, step))
+            else:
+                parts = self.field.image(self, {variable: Linear.variable(variable, step)})[1]
+                moved = max(parts, key=lambda part: (len(part.polynomial), variable in part.variables))
+            self._shifts[variable, step] = moved
         return self._shifts[variable, step]
 
     def position(self, variable: int) -> tuple[Factor, int]:
         """The pair (P, s) with `self = P(variable + s)`, where P is the same for all shifts of this factor.
 
-        P is fixed by the mean of its roots: the rational part of the mean lies in [0, 1).
+        P is fixed by the mean of its roots: the rational part of the mean lies in [0, 1). For a
+        polynomial in `q^v`, it is the mean of their orders at q = 0. Constant factors are ignored.
         """
         if variable not in self._positions:
-            *_, second, first = self.field.coefficients(self.polynomial, variable)
-            mean = second[first.monomial(0)] / (first.leading_coefficient() * self.degree(variable))
-            step = ceil(to_fraction(mean))
+            main = self.main(variable)
+            parts = self.field.coefficients(self.polynomial, main)
+            if main == variable:
+                mean = to_fraction(parts[-2][parts[-1].monomial(0)] / parts[-1].leading_coefficient())
+            else:
+                low, high = (parts[end].term_content().degrees()[self.field.powers[main][0]] for end in (0, -1))
+                mean = Fraction(int(high - low))
+            step = ceil(mean / self.degree(main))
             self._positions[variable] = self.shift(variable, -step), step
         return self._positions[variable]
 
@@ -90,10 +114,17 @@ class Factor:
 class Field:
     """Q(index, integer variables, parameters). It counts the work done in it, in polynomial terms."""
 
-    def __init__(self, levels: int, parameters: Sequence[str] = ()) -> None:
+    def __init__(self, levels: int, parameters: Sequence[str] = (), bases: Sequence[str] = (), roots: int = 0) -> None:
+        """`bases` are among the parameters; `roots` is the number of square roots for which there is room."""
         self.levels = levels
-        self.parameters = {name: 1 + levels + offset for offset, name in enumerate(parameters)}
-        self.size = 1 + levels + len(parameters)
+        self.spare_radicals = list(range(1 + levels, 1 + levels + roots))
+        self.radicals: dict[int, Polynomial] = {}  # the square of each, a polynomial in the parameters
+        first = 1 + levels + roots + len(bases) * (1 + levels)
+        self.parameters = {name: first + offset for offset, name in enumerate(parameters)}
+        self.bases = [self.parameters[name] for name in bases]
+        self.powers = dict(enumerate(product(self.bases, range(1 + levels)), 1 + levels + roots))  # (q, v) of `q^v`
+        self.power_slots = {key: slot for slot, key in self.powers.items()}
+        self.size = first + len(parameters)
         self.context = fmpq_mpoly_ctx.get(tuple(f"x{variable}" for variable in range(self.size)), "lex")
         self.generators: tuple[Polynomial, ...] = tuple(self.context.gens())
         self.unit: Polynomial = self.context.constant(1)
@@ -103,6 +134,33 @@ class Field:
 
     def is_integer(self, variable: int) -> bool:
         return variable <= self.levels
+
+    def powers_of(self, variable: int) -> list[int]:
+        return [self.power_slots[base, variable] for base in self.bases if variable <= self.levels]
+
+    def variables_of(self, polynomial: Polynomial) -> frozenset[int]:
+        """A power `q^v` counts as itself and as v."""
+        found = [variable for variable, degree in enumerate(polynomial.degrees()) if degree > 0]
+        if self.powers:
+            found += [self.powers[slot][1] for slot in found if slot in self.powers]
+        return frozenset(found)
+
+    def exponent_forms(self, exponents: Sequence[int]) -> dict[int, Linear]:
+        """A monomial as a product of `x^L`: the form L for each x that occurs, with the powers under their bases."""
+        forms: dict[int, Linear] = {}
+        for slot, exponent in enumerate(exponents):
+            if exponent:
+                base, variable = self.powers.get(slot, (slot, None))
+                step = Linear((), 1) if variable is None else Linear.variable(variable)
+                forms[base] = forms.get(base, Linear()).plus(step, exponent)
+        return forms
+
+    def reduced(self, polynomial: Polynomial) -> Polynomial:
+        """With each square root to the first power at most."""
+        for slot, square in self.radicals.items():
+            if polynomial.degrees()[slot] > 1:
+                polynomial = polynomial % (self.generators[slot] ** 2 - square)
+        return polynomial
 
     def charge(self, work: int) -> None:
         self.work += work
@@ -126,7 +184,7 @@ class Field:
         result = self.unit
         for factor, exponent in factors.items():
             result = result * (factor.polynomial if exponent == 1 else factor.polynomial**exponent)
-        return result
+        return self.reduced(result) if self.radicals else result
 
     def polynomial(self, form: Linear) -> Polynomial:
         result = self.unit * form.constant
@@ -162,11 +220,49 @@ class Field:
         self.charge(10 * len(polynomial))
         return polynomial.compose(*arguments)
 
+    def compose_powers(
+        self, polynomial: Polynomial, images: Mapping[int, Linear]
+    ) -> tuple[Polynomial, dict[Factor, int]]:
+        """A substitution that reaches the powers `q^v` too: a numerator, and the monomial under it."""
+        degrees = polynomial.degrees()
+        present = [slot for slot, (_, variable) in self.powers.items() if variable in images and degrees[slot] > 0]
+        moves = []
+        for slot in present:
+            base, image = self.powers[slot][0], images[self.powers[slot][1]]
+            targets = [(base, image.constant), *((self.power_slots[base, v], slope) for v, slope in image.terms)]
+            moves.append((slot, [(slot, -1), *targets]))
+        lowest: dict[int, int] = {}
+        if moves:
+            self.charge(100 * len(polynomial))
+            rows = []
+            for old in polynomial.monoms():
+                row = list(map(int, old))
+                for slot, targets in moves:
+                    for target, slope in targets if old[slot] else ():
+                        row[target] += slope * int(old[slot])
+                rows.append(row)
+            touched = {target for _, targets in moves for target, _ in targets}
+            lowest = {slot: least for slot in sorted(touched) if (least := min(row[slot] for row in rows)) < 0}
+            terms: dict[tuple[int, ...], fmpq] = {}
+            for row, value in zip(rows, polynomial.coeffs(), strict=True):
+                for slot, least in lowest.items():
+                    row[slot] -= least
+                key = tuple(row)
+                terms[key] = terms[key] + value if key in terms else value
+            polynomial = self.context.from_dict({key: value for key, value in terms.items() if value})
+        if plain := {variable: image for variable, image in images.items() if degrees[variable] > 0}:
+            polynomial = self.compose(polynomial, plain)
+        return polynomial, {self.intern(self.generators[slot]): -least for slot, least in lowest.items()}
+
     def image(self, factor: Factor, images: Mapping[int, Linear]) -> tuple[fmpq, dict[Factor, int]]:
         """The factorisation of a factor after a substitution."""
         key = tuple(item for item in images.items() if item[0] in factor.variables)
         if not key:
             return fmpq(1), {factor: 1}
         if key not in factor.images:
-            factor.images[key] = self.factorise(self.compose(factor.polynomial, dict(key)))
+            numerator, below = self.compose_powers(factor.polynomial, dict(key))
+            content, parts = self.factorise(numerator)
+            for part, exponent in below.items():
+                parts[part] = parts.get(part, 0) - exponent
+            factor.images[key] = content, {part: exponent for part, exponent in parts.items() if exponent}
         return factor.images[key]

@@ -108,6 +108,29 @@ def _kernel_vector(field: Field, rows: list[list[Polynomial]]) -> list[Polynomia
     return solution
 
 
+def subtract_multiple(target: dict[Key, Rational], source: Mapping[Key, Rational], scale: Rational) -> None:
+    for key, value in source.items():
+        if rest := (target[key] - value * scale if key in target else -(value * scale)):
+            target[key] = rest
+        else:
+            del target[key]
+
+
+def _by_elimination(field: Field, vectors: Sequence[Mapping[Key, Rational]]) -> list[Rational] | None:
+    """Gaussian elimination, for entries with square roots."""
+    echelon: list[tuple[Key, dict[Key, Rational], dict[int, Rational]]] = []
+    for position, vector in enumerate(vectors):
+        row, weights = dict(vector), {position: Rational.of(field, 1)}
+        for pivot, other, sources in echelon:
+            if pivot in row:
+                scale = row[pivot] / other[pivot]
+                subtract_multiple(row, other, scale)
+                subtract_multiple(weights, sources, scale)
+        if row:
+            echelon.append((min(row, key=lambda key: row[key].size), row, weights))
+    return None if row else primitive([weights.get(column, Rational.of(field, 0)) for column in range(len(vectors))])
+
+
 def relation(field: Field, vectors: Sequence[Mapping[Key, Rational]]) -> list[Rational] | None:
     """Coprime polynomials c with `sum(c[i] * vectors[i]) == 0` and `c[-1] != 0`, or None.
 
@@ -117,6 +140,8 @@ def relation(field: Field, vectors: Sequence[Mapping[Key, Rational]]) -> list[Ra
     zero = Rational.of(field, 0)
     if not vectors[-1]:
         return [zero] * (len(vectors) - 1) + [Rational.of(field, 1)]
+    if field.radicals and any(value.is_algebraic for vector in vectors for value in vector.values()):
+        return _by_elimination(field, vectors)
     keys.sort(key=lambda key: sum(vector[key].size for vector in vectors if key in vector))
     image = [[_residue(vector[key]) if key in vector else 0 for key in keys] for vector in vectors]
     used = pivot_columns(nmod_mat(image, PRIME).transpose())

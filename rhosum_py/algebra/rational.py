@@ -1,4 +1,7 @@
-"""Rational functions with a factored denominator, so that poles are known without factoring again."""
+"""Rational functions with a factored denominator, so that poles are known without factoring again.
+
+Square roots stand in the numerator only, to the first power at most.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +10,7 @@ from fractions import Fraction
 
 from flint.utils.flint_exceptions import DomainError
 
-from rhosum_py.algebra.field import Factor, Field, Polynomial, from_fraction, to_fraction, variables_of
+from rhosum_py.algebra.field import Factor, Field, Polynomial, from_fraction, to_fraction
 from rhosum_py.algebra.linear import Linear
 
 _CALL_COST = 20  # one operation's overhead, in polynomial terms
@@ -57,12 +60,30 @@ class Rational:
 
     @staticmethod
     def from_factors(field: Field, content: int | Fraction, factors: Mapping[Factor, int]) -> Rational:
+        if field.radicals and any(factor.is_algebraic for factor in factors):
+            result = Rational.from_factors(field, content, {f: p for f, p in factors.items() if not f.is_algebraic})
+            for factor, power in factors.items():
+                if factor.is_algebraic:
+                    value = Rational(field, factor.polynomial)
+                    result = result * (value if power > 0 else value._by_conjugates()) ** abs(power)
+            return result
         numerator = field.expand({factor: power for factor, power in factors.items() if power > 0})
         denominator = {factor: -power for factor, power in factors.items() if power < 0}
         result = Rational(field, numerator * from_fraction(content), denominator)
         if content:
             result._factored = Fraction(content), {factor: power for factor, power in factors.items() if power}
         return result
+
+    def _by_conjugates(self) -> Rational:
+        """The reciprocal of a function with square roots."""
+        slot = max(self.variables.intersection(self.field.radicals))
+        rest, _ = self.coefficients(slot)
+        conjugate = rest * 2 - self
+        return conjugate / (self * conjugate)
+
+    @property
+    def is_algebraic(self) -> bool:
+        return bool(self.field.radicals) and not self.variables.isdisjoint(self.field.radicals)
 
     def __repr__(self) -> str:
         return f"({self.numerator})" + "".join(f"/({factor})^{power}" for factor, power in self.denominator.items())
@@ -125,6 +146,8 @@ class Rational:
             right = _cancel(right, denominator, [factor for factor in mine if factor not in theirs])
         product = left * right
         self.field.charge(_CALL_COST + len(product) * (1 + len(denominator)) + len(left) * len(right) // 16)
+        if self.field.radicals and self.is_algebraic and other.is_algebraic:
+            product = _cancel(self.field.reduced(product), denominator, list(denominator))
         return Rational(self.field, product, denominator)
 
     def __truediv__(self, other: Rational | int | Fraction) -> Rational:
@@ -133,6 +156,9 @@ class Rational:
     def __pow__(self, exponent: int) -> Rational:
         if exponent == 1:
             return self
+        if exponent > 0 and self.is_algebraic:
+            half = self ** (exponent // 2)
+            return half * half * self if exponent % 2 else half * half
         if exponent >= 0:
             denominator = {factor: power * exponent for factor, power in self.denominator.items() if exponent}
             return Rational(self.field, self.numerator**exponent, denominator)
@@ -150,7 +176,9 @@ class Rational:
     @property
     def variables(self) -> frozenset[int]:
         if self._variables is None:
-            self._variables = variables_of(self.numerator).union(*(factor.variables for factor in self.denominator))
+            self._variables = self.field.variables_of(self.numerator).union(
+                *(factor.variables for factor in self.denominator)
+            )
         return self._variables
 
     @property
@@ -173,6 +201,8 @@ class Rational:
     def affine_parts(self) -> tuple[dict[int, Fraction], Rational] | None:
         """The rational coefficient of each integer variable and the rest, if the function has that shape."""
         slopes, rest = {}, self
+        if not self.variables.isdisjoint(self.field.powers):
+            return None
         for variable in sorted(self.integer_variables):
             if any(variable in factor.variables for factor in self.denominator) or self.degree(variable) > 1:
                 return None
@@ -208,23 +238,48 @@ class Rational:
     def shift(self, variable: int, step: int) -> Rational:
         if not step or variable not in self.variables:
             return self
+        if self.field.powers and not self.variables.isdisjoint(self.field.powers_of(variable)):
+            return self._shift_powers(variable, step)
         denominator = {factor.shift(variable, step): power for factor, power in self.denominator.items()}
         return Rational(self.field, self.field.shift(self.numerator, variable, step), denominator)
+
+    def _shift_powers(self, variable: int, step: int) -> Rational:
+        field, numerator, below = self.field, self.field.shift(self.numerator, variable, step), {}
+        for slot in field.powers_of(variable):
+            base = field.generators[field.powers[slot][0]]
+            parts = field.coefficients(numerator, slot)
+            numerator = field.unit * 0
+            for degree, part in enumerate(parts):
+                exponent = step * degree if step > 0 else step * (degree + 1 - len(parts))
+                numerator = numerator + part * (field.generators[slot] ** degree * base**exponent)
+            if step < 0 and len(parts) > 1:
+                below[field.intern(base)] = step * (1 - len(parts))
+        return self._over_images(numerator, below, {variable: Linear.variable(variable, step)}, coprime=True)
 
     def substitute(self, images: Mapping[int, Linear]) -> Rational:
         images = {variable: image for variable, image in images.items() if variable in self.variables}
         if not images:
             return self
-        numerator = self.field.compose(self.numerator, images)
-        denominator: dict[Factor, int] = {}
+        if self.field.powers:
+            return self._over_images(*self.field.compose_powers(self.numerator, images), images)
+        return self._over_images(self.field.compose(self.numerator, images), {}, images)
+
+    def _over_images(
+        self, numerator: Polynomial, below: dict[Factor, int], images: Mapping[int, Linear], coprime: bool = False
+    ) -> Rational:
+        """The numerator over `below` and the image of the denominator. If they are coprime, only monomials cancel."""
         for factor, power in self.denominator.items():
             content, parts = self.field.image(factor, images)
             if not content:
                 raise ZeroDivisionError("a pole")
             numerator = numerator / content**power
             for part, exponent in parts.items():
-                denominator[part] = denominator.get(part, 0) + exponent * power
-        return Rational(self.field, _cancel(numerator, denominator, list(denominator)), denominator)
+                below[part] = below.get(part, 0) + exponent * power
+        if above := {factor: -power for factor, power in below.items() if power < 0}:
+            numerator = numerator * self.field.expand(above)
+        below = {factor: power for factor, power in below.items() if power > 0}
+        suspects = [factor for factor in below if not coprime or len(factor.polynomial) == 1]
+        return Rational(self.field, _cancel(numerator, below, suspects), below)
 
     def at(self, variable: int, value: Rational) -> Rational:
         """The function with any rational function put in for one variable."""
@@ -255,6 +310,7 @@ def _horner(field: Field, polynomial: Polynomial, variable: int, value: Rational
         power = power * scale
         total = total * value.numerator + part * power
     field.charge(_CALL_COST + len(parts) * len(total))
+    total = field.reduced(total)
     denominator = {factor: exponent * len(parts) for factor, exponent in value.denominator.items() if parts}
     return Rational(field, _cancel(total, denominator, list(denominator)), denominator)
 

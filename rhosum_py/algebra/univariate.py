@@ -5,6 +5,7 @@ from __future__ import annotations
 from flint import fmpq_poly
 
 from rhosum_py.algebra.field import Factor, Polynomial
+from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.matrices import combination
 from rhosum_py.algebra.rational import Rational, total
 
@@ -25,10 +26,12 @@ def integer_poles(value: Rational, variable: int) -> list[int]:
 
 
 def _integer_root(factor: Factor, variable: int) -> list[int]:
-    if factor.variables != {variable} or factor.degree(variable) != 1:
-        return []
-    point = root(factor, variable).as_integer()
-    return [] if point is None else [point]
+    field, main = factor.field, factor.main(variable)
+    if main != variable and set(filter(field.is_integer, factor.variables)) == {variable}:
+        reach = factor.degree(field.powers[main][0])  # farther out, the powers of q cannot cancel
+        return [n for n in range(-reach, reach + 1) if not field.image(factor, {variable: Linear((), n)})[0]]
+    form = factor.vanishing_form
+    return [-form.constant] if form is not None and form.terms == ((variable, 1),) else []
 
 
 def _remainder(polynomial: Rational, modulus: Factor, variable: int) -> Rational:
@@ -88,7 +91,7 @@ def shift_classes(value: Rational, variable: int) -> dict[Factor, int]:
     """For each class of factors that are shifts of each other, the sum of their exponents if it is not 0."""
     classes: dict[Factor, int] = {}
     for factor, power in value.factored()[1].items():
-        if variable in factor.variables:
+        if factor.moves_with(variable):
             representative, _ = factor.position(variable)
             classes[representative] = classes.get(representative, 0) + power
     return {factor: power for factor, power in classes.items() if power}
@@ -98,9 +101,16 @@ def telescoping_part(value: Rational, variable: int) -> Rational:
     """The function y for which `value * y / y(variable + 1)` has only the representatives of its classes as factors."""
     powers: dict[Factor, int] = {}
     for factor, power in value.factored()[1].items():
-        if variable in factor.variables:
+        if factor.moves_with(variable):
             representative, position = factor.position(variable)
             for step in range(min(position, 0), max(position, 0)):
                 part = representative.shift(variable, step)
                 powers[part] = powers.get(part, 0) + (power if position > 0 else -power)
     return Rational.from_factors(value.field, 1, powers)
+
+
+def q_logarithm(value: Rational, base: int) -> int | None:
+    """j if the value is `q^j` for the given base q."""
+    content, factors = value.factored()
+    plain = value.field.intern(value.field.generators[base])
+    return factors.get(plain, 0) if content == 1 and set(factors) <= {plain} else None

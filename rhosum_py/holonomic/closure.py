@@ -35,6 +35,8 @@ def interlace(elements: Sequence[Element], variable: int, start: int, highest: i
     """A homogeneous recurrence from `start` on for the sequence T with `T(M m + r) = elements[r](m)`."""
     ring, modulus = elements[0].ring, len(elements)
     unknown = Rational.variable(ring.field, variable)
+    if ring.field.bases:
+        raise Obstacle("residue classes of a q-sum cannot be joined")
     terms = list(elements)  # T(M m + i)
     vectors: list[dict[tuple[int, Shape], Rational]] = []
     while len(vectors) <= highest:

@@ -20,7 +20,7 @@ from rhosum_py.algebra.rational import Rational, total
 from rhosum_py.holonomic.systems import Member
 from rhosum_py.recurrences.operators import adjoint, reducer_of, twisted
 from rhosum_py.rings.element import Atom, Element, Monomial, Ring, multiply, remembered, shifted_units, split
-from rhosum_py.rings.ground import Reducer, letter_value
+from rhosum_py.rings.ground import PoleReducer, letter_value
 from rhosum_py.rings.regions import Obstacle
 from rhosum_py.rings.tower import Coordinate, Reduction, Remainder, Tower, height
 
@@ -70,7 +70,7 @@ def _module(ring: Ring, kind: Monomial, variable: int) -> _Module:
 
 
 @remembered
-def _adjoint_reducer(ring: Ring, kind: Monomial, units: Monomial, variable: int) -> tuple[Reducer, Rational]:
+def _adjoint_reducer(ring: Ring, kind: Monomial, units: Monomial, variable: int) -> tuple[PoleReducer, Rational]:
     """The reduction for `y -> sum((a_i y h)(k - i)) / h`, in the unknown `y(k - r)`."""
     operator = _module(ring, kind, variable).operator
     order = len(operator) - 1
@@ -133,7 +133,7 @@ class HolonomicTower(Tower):
         self.identities.append(Reduction(constant + antidifference, remainder))
 
     def _by_parts(self, units: Monomial, weights: Sequence[Rational]) -> list[Rational]:
-        """f and g with `h sum(weights[i] v(k + i)) = f h v + Δ(h sum(g[i] v(k + i)))`, as the list f, g[0], g[1], ..."""
+        """f, g[0], g[1], ... with `h sum(weights[i] v(k + i)) = f h v + Δ(h sum(g[i] v(k + i)))`."""
         back = shifted_units(self.ring, units, self.variable, -1)
         carry, found = weights[-1], []
         for weight in reversed(weights[:-1]):

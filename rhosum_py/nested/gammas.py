@@ -6,7 +6,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from math import comb, factorial
 
-from rhosum_py.algebra.field import INDEX
+from rhosum_py.algebra.field import INDEX, Factor
 from rhosum_py.algebra.linear import Linear, constant_form
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.errors import TooLargeError, UnsupportedError
@@ -27,7 +27,7 @@ from rhosum_py.rings.regions import Wall, floor_quotient
 from rhosum_py.rings.values import admit, admit_inverse, value_at
 
 
-def _factorial(reader: Reader, argument: Linear, exponent: int) -> Element:
+def factorial_power(reader: Reader, argument: Linear, exponent: int, factor: Factor | None = None) -> Element:
     if abs(exponent) > MOST_FACTORS:
         raise TooLargeError(f"the exponent {exponent} is too large")
     if exponent > 0 and not reader.region.is_nonnegative(argument):
@@ -35,13 +35,13 @@ def _factorial(reader: Reader, argument: Linear, exponent: int) -> Element:
     if exponent < 0 and argument.terms and reader.region.cone.is_bounded_below(argument.scaled(-1)):
         reader.region.require(argument.scaled(-1).minus(1))
         return reader.ring.zero
-    return reader.admitted(factorial_of(reader.ring, argument, exponent))
+    return reader.admitted(factorial_of(reader.ring, argument, exponent, factor))
 
 
 def _gamma(reader: Reader, argument: tuple[Linear, Rational], exponent: int) -> Element:
     form, rest = argument
     if not rest:
-        return _factorial(reader, form.minus(1), exponent)
+        return factorial_power(reader, form.minus(1), exponent)
     return reader.raised(gamma(reader.ring, form, rest), exponent)
 
 
@@ -50,7 +50,7 @@ def _sign(reader: Reader, form: Linear, exponent: int) -> Element:
 
 
 def _quotient(reader: Reader, above: Linear, below: tuple[Linear, ...], exponent: int) -> Element:
-    factors = [_factorial(reader, above, exponent), *(_factorial(reader, form, -exponent) for form in below)]
+    factors = [factorial_power(reader, above, exponent), *(factorial_power(reader, form, -exponent) for form in below)]
     return reader.ring.product(factors)
 
 
@@ -68,7 +68,7 @@ def read_double_factorial(reader: Reader, tree: Call, exponent: int) -> Element:
     half = floor_quotient(argument.plus(1), 2)
     scale = exponential(ring, ring.unit * 2, half.scaled(exponent))
     if argument.constant % 2 == 0:
-        return scale * _factorial(reader, half, exponent)
+        return scale * factorial_power(reader, half, exponent)
     offset = ring.unit * Fraction(1, 2)
     return scale * (gamma(ring, half, offset) * gamma(ring, Linear(), offset) ** -1) ** exponent
 

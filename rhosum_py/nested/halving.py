@@ -7,12 +7,12 @@ square. A word at `Floor[n/2]` is the word at n whose letters are multiplied by 
 from __future__ import annotations
 
 from fractions import Fraction
-from math import isqrt
 
 from rhosum_py.algebra.field import INDEX
 from rhosum_py.algebra.linear import Linear
+from rhosum_py.algebra.radicals import exact_square_root
 from rhosum_py.algebra.rational import Rational
-from rhosum_py.algebra.univariate import shift_classes, telescoping_part
+from rhosum_py.algebra.univariate import telescoping_part
 from rhosum_py.nested.words import HERE, Word, expand, partial_sums
 from rhosum_py.rings.element import Element, Monomial, Ring, remembered, shifted_units, split
 from rhosum_py.rings.products import exponential, product
@@ -25,21 +25,14 @@ def _at_half(value: Rational, rest: int) -> Rational:
     return value.at(INDEX, (Rational.variable(value.field, INDEX) - rest) * _HALF)
 
 
-def _square_root(value: Rational) -> Rational:
-    content, factors = value.factored()
-    root = Fraction(isqrt(abs(content.numerator)), isqrt(content.denominator))
-    if root**2 != content or any(power % 2 for power in factors.values()):
-        raise Obstacle("a product has no form in the whole variable")
-    return Rational.from_factors(value.field, root, {factor: power // 2 for factor, power in factors.items()})
-
-
 @remembered
 def _units(ring: Ring, units: Monomial, rest: int) -> Element:
     quotient = _at_half(shifted_units(ring, units, INDEX, 1), rest)
     rational = telescoping_part(quotient, INDEX)
-    if quotient.integer_variables - {INDEX} or any(power % 2 for power in shift_classes(quotient, INDEX).values()):
+    root = exact_square_root(quotient * rational / rational.shift(INDEX, 1))
+    if root is None or root.integer_variables - {INDEX}:
         raise Obstacle("a product has no form in the whole variable")
-    term = product(ring, _square_root(quotient * rational / rational.shift(INDEX, 1)), HERE)
+    term = product(ring, root, HERE)
     ratio = (ring.term(units, ()) * term.substitute({INDEX: Linear(((INDEX, 2),), rest)}) ** -1).as_rational()
     if ratio is None:
         raise Obstacle("a product has no form in the whole variable")
@@ -63,6 +56,8 @@ def _word(ring: Ring, word: Word) -> Element:
 def interlaced(even: Element, odd: Element, variable: int) -> Element:
     """T with `T(2 m) = even(m)` and `T(2 m + 1) = odd(m)`, wherever it is finite and `m >= 1`; or `Obstacle`."""
     ring = even.ring
+    if ring.field.bases:
+        raise Obstacle("q^(n/2) is not in the field")
     parts = [
         _coefficient(coefficient, rest) * _word(ring, word)
         for rest, element in enumerate((even, odd))

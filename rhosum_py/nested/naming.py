@@ -13,6 +13,7 @@ from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.algebra.symbolic import bernoulli
 from rhosum_py.expressions.tree import Tree, call, number, power, ranged, times
+from rhosum_py.nested.basic_naming import BasicFamily, is_basic, name_basic
 from rhosum_py.nested.polynomials import Names, compact_tree, linear_tree, rational_tree
 from rhosum_py.rings.element import Monomial, Ring
 from rhosum_py.rings.products import Constant, Exponential, GammaConstant, Product
@@ -21,7 +22,7 @@ _FARTHEST_SHIFT = 3
 
 
 class _Family(NamedTuple):
-    """`tree(s)^exponent` for a shift s of the first argument, with `tree(s) / tree(s - 1) = (above + s) / (below + s)`."""
+    """`tree(s)^exponent` for a shift s of the first argument; `tree(s) / tree(s - 1) = (above + s) / (below + s)`."""
 
     tree: Callable[[int], Tree]
     exponent: int
@@ -68,6 +69,8 @@ class _Namer:
 
     def take(self, units: Monomial) -> None:
         for atom, exponent in units:
+            if is_basic(atom):
+                continue
             if isinstance(atom, Constant):
                 self.trees.append(power(atom.tree, exponent))
             elif isinstance(atom, GammaConstant) and atom.argument.as_fraction() == Fraction(1, 2):
@@ -158,7 +161,9 @@ class _Namer:
         trees = []
         for variable, base in sorted(self.bases.items()):
             content, factors = base.factored()
-            if base != 1:
+            if base.is_algebraic:
+                trees.append(call("Power", rational_tree(base, self.names), self.names[variable]))
+            elif base != 1:
                 inverse = (
                     all(exponent < 0 for exponent in factors.values()) and abs(content.numerator) == 1 and base != -1
                 )
@@ -181,8 +186,10 @@ def name_units(
     for (offset, bound), exponent in namer.rising.items():
         if exponent:
             namer.add_pochhammer(offset, bound, exponent)
-    divisor, trees = ring.unit, []
-    for family in namer.families:
+    divisor = ring.unit
+    trees, basic = name_basic(ring, units, names, index)
+    families: list[_Family | BasicFamily] = [*namer.families, *basic]
+    for family in families:
         shifts = sorted(range(-_FARTHEST_SHIFT, _FARTHEST_SHIFT + 1), key=lambda shift: (abs(shift), -shift))
         options = {shift: divisor * family.quotient(shift) for shift in shifts}
         _, _, best = min((_cost(values, option), rank, shift) for rank, (shift, option) in enumerate(options.items()))

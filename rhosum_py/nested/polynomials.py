@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
 
+from rhosum_py.algebra.field import Field
 from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.rational import Rational
-from rhosum_py.expressions.tree import Tree, number, plus, power, times
+from rhosum_py.expressions.tree import Tree, call, number, plus, power, times
 
 Names = Mapping[int, Tree]
 
@@ -15,20 +17,51 @@ def linear_tree(form: Linear, names: Names) -> Tree:
     return plus(form.constant, *(times(slope, names[variable]) for variable, slope in form.terms))
 
 
+def _monomial(field: Field, powers: Sequence[int], names: Names) -> list[Tree]:
+    forms, trees = field.exponent_forms(powers), []
+    for slot in sorted(forms, key=lambda slot: (field.is_integer(slot), slot in field.bases, slot)):
+        if slot in field.radicals:
+            square = polynomial_tree(Rational(field, field.radicals[slot]), names)
+            trees.append("I" if square == -1 else call("Power", square, Fraction(1, 2)))
+        else:
+            trees.append(power(names[slot], linear_tree(forms[slot], names)))
+    return trees
+
+
 def polynomial_tree(polynomial: Rational, names: Names) -> Tree:
     """Expanded, with low powers first, as Mathematica writes it."""
     terms = []
     for powers, coefficient in sorted(
         polynomial.monomials(), key=lambda term: (term[0][: polynomial.field.levels + 1], term[0][::-1])
     ):
-        symbols = sorted(range(len(powers)), key=polynomial.field.is_integer)
-        terms.append(times(number(coefficient), *(power(names[i], powers[i]) for i in symbols if powers[i])))
+        terms.append(times(number(coefficient), *_monomial(polynomial.field, powers, names)))
     return plus(*terms)
+
+
+def _basic_tree(value: Rational, names: Names) -> Tree:
+    """Factored, with one power of each base in front, and `1 - a q^n` rather than `a q^n - 1`."""
+    field, (content, factors) = value.field, value.factored()
+    front, parts = [0] * field.size, []
+    for factor in sorted(factors, key=lambda factor: (len(factor.polynomial), len(factor.text), factor.text)):
+        terms = Rational.of(field, factor).monomials()
+        lowest, sign = terms[-1]
+        moving = len(terms) == 1 or not factor.variables.isdisjoint(field.powers)
+        shared = [p if moving and (len(terms) == 1 or slot in field.bases) else 0 for slot, p in enumerate(lowest)]
+        front = [total + p * factors[factor] for total, p in zip(front, shared, strict=True)]
+        scale = -1 if sign < 0 and not factor.variables.isdisjoint([*field.powers, *field.bases]) else 1
+        content *= Fraction(scale) ** factors[factor]
+        if len(terms) > 1:
+            rows = (([a - b for a, b in zip(powers, shared, strict=True)], weight) for powers, weight in terms[::-1])
+            trees = (times(number(weight * scale), *_monomial(field, row, names)) for row, weight in rows)
+            parts.append(power(plus(*trees), factors[factor]))
+    return times(number(content), *_monomial(field, front, names), *parts)
 
 
 def rational_tree(value: Rational, names: Names) -> Tree:
     """Factored."""
     content, factors = value.factored()
+    if value.field.bases:
+        return _basic_tree(value, names)
     ordered = sorted(factors, key=lambda factor: (len(factor.polynomial), len(factor.text), factor.text))
     parts = (power(polynomial_tree(Rational.of(value.field, factor), names), factors[factor]) for factor in ordered)
     return times(number(content), *parts)
@@ -36,6 +69,6 @@ def rational_tree(value: Rational, names: Names) -> Tree:
 
 def compact_tree(value: Rational, names: Names) -> Tree:
     """Expanded if it is a polynomial of degree one, else factored; for the arguments of functions."""
-    if value.denominator or value.numerator.total_degree() > 1:
+    if value.denominator or (value.numerator.total_degree() > 1 and not value.is_algebraic):
         return rational_tree(value, names)
     return polynomial_tree(value, names)

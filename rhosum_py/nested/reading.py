@@ -10,14 +10,15 @@ from fractions import Fraction
 from math import floor, lcm
 
 from rhosum_py.algebra.linear import Linear
+from rhosum_py.algebra.radicals import radical, root_of_unity, square_root
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.errors import RhoSumError, TooLargeError, UndefinedError, UnsupportedError
 from rhosum_py.expressions.printer import excerpt
-from rhosum_py.expressions.tree import CONSTANTS, Call, Tree, call, free_symbols, plus
+from rhosum_py.expressions.tree import CONSTANTS, Call, Tree, call, free_symbols, plus, subtrees
 from rhosum_py.nested.polynomials import compact_tree
 from rhosum_py.nested.writing import Writer
 from rhosum_py.rings.element import Element, Ring
-from rhosum_py.rings.products import MOST_FACTORS, constant, exponential, gamma
+from rhosum_py.rings.products import MOST_FACTORS, constant, exponential, gamma, quadratic
 from rhosum_py.rings.regions import Region, Residues, UnknownZeros, floor_quotient
 from rhosum_py.rings.values import admit, admit_inverse
 
@@ -27,6 +28,15 @@ Rule = Callable[["Reader", Call, int], Element]
 
 class DenominatorError(UnsupportedError):
     """A denominator, or a factor of a product, is no unit of the ring. Some commands then go on in `fields`."""
+
+
+def _root(base: Rational, degree: int) -> Rational | None:
+    """The principal root, if the field has it or can adjoin it."""
+    if base == -1:
+        return root_of_unity(base.field, Fraction(1, degree))
+    if degree != 2 or base.is_algebraic:
+        return None
+    return radical(base) if base.variables else square_root(base)
 
 
 class Reader:
@@ -69,6 +79,10 @@ class Reader:
             raise UnsupportedError("Infinity can only be the upper bound of a sum")
         if tree == "Pi":
             return self._root_of_pi() ** 2
+        if tree == "I" and (unit := square_root(-ring.unit)):
+            return ring.scalar(unit)
+        if tree == "GoldenRatio" and (root := square_root(ring.unit * 5)):
+            return ring.scalar((root + 1) / 2)
         if tree in CONSTANTS:
             return constant(ring, tree)
         return ring.scalar(Rational.variable(ring.field, ring.field.parameters[tree]))
@@ -190,14 +204,25 @@ class Reader:
             return self.read(base_tree, whole * exponent)
         if base_tree == "Pi" and power is not None and (halves := (power * 2).as_integer()) is not None:
             return self.raised(self._root_of_pi(), halves * exponent)
-        base = self.read(base_tree).as_rational()
+        if base_tree == "E" and (turns := self._turns(power_tree)) is not None:
+            base: Rational | None = -ring.unit
+            power = turns
+        else:
+            base = self.read(base_tree).as_rational()
         if base is None or power is None:
             return self.raised(self.opaque(tree), exponent)
         if base.integer_variables:
             raise UnsupportedError(f"{excerpt(tree)} is not a hypergeometric term")
         if base == -1 and power.affine_parts() is None and power.variables == power.integer_variables:
             return self._sign(power) ** exponent
-        form, rest = self.affine(power_tree)
+        if power.affine_parts() is None and (basic := self._basic_power(base, power)):
+            return basic**exponent
+        form, divisor, rest = self._slopes(power_tree, power)
+        divisor_of_rest = number.denominator if (number := rest.as_fraction()) else 1
+        if (common := lcm(divisor, divisor_of_rest)) > 1 and (root := _root(base, common)):
+            base, form, rest, divisor = root, form.scaled(common // divisor), rest * common, 1
+        form = floor_quotient(form, divisor).plus(rest.as_integer() or 0)
+        rest = rest - (rest.as_integer() or 0)
         if not base:
             if rest or not self.region.is_nonnegative(form.minus(1)):
                 raise ZeroDivisionError
@@ -210,6 +235,22 @@ class Reader:
             root = call("Power", compact_tree(base, names), compact_tree((rest - whole) * sign, names))
             result = result * constant(ring, root) ** sign * base**whole
         return result**exponent
+
+    def _turns(self, tree: Tree) -> Rational | None:
+        """x, if the tree is `I Pi x` for an x without radicals."""
+        if not {"I", "Pi"} <= {part for part in subtrees(tree) if isinstance(part, str)}:
+            return None
+        value = (self.read(tree) * self.read(call("Times", "I", "Pi"), -1)).as_rational()
+        return None if value is None or value.is_algebraic else value
+
+    def _basic_power(self, base: Rational, power: Rational) -> Element | None:
+        """A product of bases, and perhaps -1, to a quadratic power."""
+        field, (content, factors) = self.ring.field, base.factored()
+        slots = {field.intern(field.generators[slot]): slot for slot in field.bases}
+        if abs(content) != 1 or not factors or not factors.keys() <= slots.keys():
+            return None
+        parts = [quadratic(self.ring, slots[factor], power * count) for factor, count in factors.items()]
+        return self.ring.product(parts) * (self._sign(power) if content < 0 else self.ring.one)
 
     def _sign(self, power: Rational) -> Element:
         """`(-1)^power` for a polynomial: constant on residue classes."""

@@ -35,11 +35,12 @@ class Summand:
         self.element = ring.term(units, (), letter_value(letter, Rational.variable(ring.field, INDEX)))
         self.parameters = self.element.variables - {INDEX}
         self.linear: Linear | None = None  # `a j + b`, if this is `x^j / (a j + b)^m` as in an S-sum
-        if letter.factor and not self.parameters and all(isinstance(atom, Exponential) for atom, _ in units):
+        plain = not self.parameters and not letter.basic
+        if letter.factor and plain and all(isinstance(atom, Exponential) for atom, _ in units):
             self.linear = letter.factor.linear
         # The order puts unnamed letters and high weights outermost, as the tables of S-sums do.
         kind = 0 if self.linear is None else 2 if self.linear == HERE else 1
-        self.key = kind, -letter.order, not units, sorted(map(repr, units)), repr(letter)
+        self.key = kind, -letter.weight[0], not units, sorted(map(repr, units)), repr(letter)
 
     def __repr__(self) -> str:
         return repr(self.element)

@@ -46,16 +46,20 @@ def _particular_solution(operator: Operator, right_side: Element, variable: int)
 class Solver:
     """Factors an equation. Its solutions hold from `start` on; `complete` says whether none can have been missed."""
 
-    def __init__(self, equation: Equation, cone: Cone) -> None:
+    def __init__(self, equation: Equation, cone: Cone, algebraic: bool = True) -> None:
         self.ring = equation.right_side.ring
         self.variable = variable = equation.variable
         self.order = equation.order
         self.complete = True
         self._factors: list[tuple[Rational, Element]] = []
         rest = equation.coefficients
-        while len(rest) > 1 and (factor := self._right_factor(rest, cone)):
-            self._factors.append(factor)
-            rest, _ = divide(rest, [-factor[0], self.ring.unit], variable)
+        known: list[Element] = []
+        while len(rest) > 1 and (known := known or self._solutions(rest, cone, algebraic)):
+            term = known.pop(0)
+            (quotient,) = (term.shift(variable) * term**-1).terms.values()
+            self._factors.append((quotient, term))
+            rest, _ = divide(rest, [-quotient, self.ring.unit], variable)
+            known = [image for other in known if (image := other.shift(variable) - other * quotient)]
         self._innermost = _particular_solution(rest, equation.right_side, variable)
         singular = integer_roots(equation.coefficients[-1], variable)
         for _, term in self._factors:
@@ -64,14 +68,18 @@ class Solver:
             singular += [point for value in part.terms.values() for point in integer_poles(value, variable)]
         self.start = max([0, equation.start, *(point + 1 for point in singular)])
 
-    def _right_factor(self, operator: Operator, cone: Cone) -> tuple[Rational, Element] | None:
-        search, skipped = HypergeometricSearch(operator, self.variable), False
-        for quotient in search:
+    def _solutions(self, operator: Operator, cone: Cone, algebraic: bool) -> list[Element]:
+        """One hypergeometric solution; or all, if they need square roots, since conjugates must go together."""
+        search, skipped, found = HypergeometricSearch(operator, self.variable, algebraic), False, []
+        for quotient, rational in search:
             if term := with_quotient(self.ring, quotient, self.variable, cone):
-                return quotient, term
-            skipped = True
-        self.complete = search.complete and not skipped
-        return None
+                found.append(term * rational)
+                if not quotient.is_algebraic:
+                    break
+            else:
+                skipped = True
+        self.complete = bool(found) or (search.complete and not skipped)
+        return found
 
     @property
     def dimension(self) -> int:

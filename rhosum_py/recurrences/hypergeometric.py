@@ -8,25 +8,40 @@ singularities and hypergeometric solutions of linear recurrence equations" (1999
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, product
+from typing import NamedTuple
 
 from rhosum_py.algebra.field import Factor
 from rhosum_py.algebra.matrices import primitive
+from rhosum_py.algebra.radicals import roots
 from rhosum_py.algebra.rational import Rational, total
-from rhosum_py.algebra.univariate import residue, root, shift_classes
+from rhosum_py.algebra.univariate import q_logarithm, residue, root, shift_classes
 from rhosum_py.recurrences.operators import reducer_of, twisted
 from rhosum_py.rings.ground import indicial_polynomial
+from rhosum_py.rings.regions import Obstacle
+
+
+class Solution(NamedTuple):
+    """The term with this shift quotient, times a rational function."""
+
+    quotient: Rational
+    rational: Rational
+
+    def whole_quotient(self, variable: int) -> Rational:
+        return self.quotient * self.rational.shift(variable, 1) / self.rational
 
 
 class HypergeometricSearch:
-    """Iterates over the shift quotients of solutions.
+    """Iterates over solutions, those without new square roots first. Only an `algebraic` search adjoins any.
 
     Afterwards `complete` says whether it is proved that there are no others, even with algebraic constants.
     """
 
-    def __init__(self, operator: Sequence[Rational], variable: int) -> None:
+    def __init__(self, operator: Sequence[Rational], variable: int, algebraic: bool = False) -> None:
+        self.algebraic = algebraic
+        self._postponed: list[tuple[int, Factor]] = []
         self.operator = primitive(operator)
         self.variable = variable
         self.field = operator[0].field
@@ -36,10 +51,18 @@ class HypergeometricSearch:
             tuple[Factor, int, int, Rational]
         ] = []  # P, least and greatest e, minus the sum of its roots
 
-    def __iter__(self) -> Iterator[Rational]:
+    def __iter__(self) -> Iterator[Solution]:
         if len(self.operator) == 2:
-            yield -self.operator[0] / self.operator[1]
+            yield Solution(-self.operator[0] / self.operator[1], self.unknown**0)
             return
+        if powers := [
+            slot
+            for slot in self.field.powers_of(self.variable)
+            if any(slot in part.variables for part in self.operator)
+        ]:
+            yield from self._basic(powers[0])
+            return
+        self.complete = not any(part.is_algebraic for part in self.operator)
         above, below = (shift_classes(self.operator[end], self.variable) for end in (0, -1))
         for factor in sorted(above | below, key=lambda factor: -factor.degree(self.variable)):
             *_, second, first = Rational.of(self.field, factor).coefficients(self.variable)
@@ -48,6 +71,61 @@ class HypergeometricSearch:
         slopes = {Fraction(high - low, first - last) for (first, low), (last, high) in combinations(degrees, 2)}
         for slope in sorted((int(slope) for slope in slopes if slope.denominator == 1), key=lambda s: (abs(s), s)):
             yield from self._with_slope(slope, max(degree + step * slope for step, degree in degrees))
+        for slope, factor in self._postponed:
+            bases = (
+                roots(factor, self.variable)
+                if self.algebraic and not factor.variables.intersection(range(self.variable))
+                else []
+            )
+            self.complete &= bool(bases)
+            for base in bases:
+                yield from self._with_base(slope, base)
+
+    def _basic(self, main: int) -> Iterator[Solution]:
+        """For coefficients in `Q = q^k`: the quotient is `c Q^e` at Q = 0 and `c' Q^s` at infinity, up to powers of q."""
+        variable, field = self.variable, self.field
+        above, below = (shift_classes(self.operator[end], variable) for end in (0, -1))
+        classes = [factor for factor in above | below if main in factor.variables]
+        self.complete = len(classes) == len(above | below) and all(factor.degree(main) == 1 for factor in classes)
+        rows = [{i: entry for i, entry in enumerate(part.coefficients(main)) if entry} for part in self.operator]
+        at_zero, at_infinity = (list(self._basic_ends(rows, main, end)) for end in (min, max))
+        choices = (range(-below.get(factor, 0), above.get(factor, 0) + 1) for factor in classes)
+        for exponents in sorted(product(*choices), key=lambda exponents: sum(map(abs, exponents))):
+            degree = sum(exponent * factor.degree(main) for factor, exponent in zip(classes, exponents, strict=True))
+            field.charge(100)
+            for (low, first), (high, last) in product(at_zero, at_infinity):
+                if high - low != degree:
+                    continue
+                quotient, leading = first * Rational.variable(field, main) ** low, first / last
+                for factor, exponent in zip(classes, exponents, strict=True):
+                    constant, *_, top = Rational.of(field, factor).coefficients(main)
+                    quotient = quotient * (Rational.of(field, factor) / constant) ** exponent
+                    leading = leading * (top / constant) ** exponent
+                if q_logarithm(leading, field.powers[main][0]) is not None:
+                    yield from self._with_quotient(quotient)
+
+    def _basic_ends(
+        self, rows: list[dict[int, Rational]], main: int, end: Callable[[Iterable[int]], int]
+    ) -> Iterator[tuple[int, Rational]]:
+        """The possible (e, c) at one end, from the Newton polygon."""
+        base, unknown = (Rational.variable(self.field, slot) for slot in (self.field.powers[main][0], main))
+        points = [(step, end(row)) for step, row in enumerate(rows) if row]
+        slopes = {Fraction(high - low, first - last) for (first, low), (last, high) in combinations(points, 2)}
+        for slope in sorted(int(slope) for slope in slopes if slope.denominator == 1):
+            level = end(degree + step * slope for step, degree in points)
+            edge = [
+                rows[step][degree] * base ** (slope * step * (step - 1) // 2) * unknown**step
+                for step, degree in points
+                if degree + step * slope == level
+            ]
+            if any(self.variable in rows[step][degree].variables for step, degree in points):
+                raise Obstacle("a recurrence of higher order has coefficients in both k and q^k")
+            for factor in total(self.field, edge).factored()[1]:
+                if main in factor.variables and factor.moves_with(self.variable):
+                    if factor.degree(main) == 1:
+                        yield slope, root(factor, main)
+                    else:
+                        self.complete = False
 
     def _edge(self, slope: int, top: int) -> list[Rational]:
         """The coefficient of `k^(top - i slope)` in each `a_i`, times `c^i` with c written as k."""
@@ -55,7 +133,7 @@ class HypergeometricSearch:
         zero = self.unknown * 0
         return [part.get(top - step * slope, zero) * self.unknown**step for step, part in enumerate(parts)]
 
-    def _with_slope(self, slope: int, top: int) -> Iterator[Rational]:
+    def _with_slope(self, slope: int, top: int) -> Iterator[Solution]:
         variable, edge = self.variable, self._edge(slope, top)
         nonlinear = any(factor.degree(variable) > 1 for factor, *_ in self._classes)
         for factor, multiplicity in total(self.field, edge).factored()[1].items():
@@ -65,16 +143,19 @@ class HypergeometricSearch:
                 # At a simple root a solution is unique, so it equals its conjugates.
                 self.complete &= multiplicity == 1 or not nonlinear
                 yield from self._with_base(slope, root(factor, variable))
-            elif multiplicity > 1 or nonlinear:
+            elif factor.is_algebraic:
                 self.complete = False
+            elif multiplicity > 1 or nonlinear:
+                self.complete &= not nonlinear
+                self._postponed.append((slope, factor))
             else:
                 lower = [part * (slope * step * (step - 1) // 2) for step, part in enumerate(edge)]
                 derivative = total(self.field, (part * step for step, part in enumerate(edge)))
                 power = residue(-total(self.field, lower + self._edge(slope, top - 1)) / derivative, factor, variable)
                 if variable not in power.variables and any(True for _ in self._exponents(0, slope, -power)):
-                    self.complete = False
+                    self._postponed.append((slope, factor))
 
-    def _with_base(self, slope: int, base: Rational) -> Iterator[Rational]:
+    def _with_base(self, slope: int, base: Rational) -> Iterator[Solution]:
         variable = self.variable
         _, indicial = indicial_polynomial(
             primitive(twisted(self.operator, base * self.unknown**slope, variable)), variable
@@ -104,11 +185,14 @@ class HypergeometricSearch:
                     (exponent, *more) for more in self._exponents(position + 1, left, trace + weight * exponent)
                 )
 
-    def _with_exponents(self, base: Rational, exponents: tuple[int, ...]) -> Iterator[Rational]:
+    def _with_exponents(self, base: Rational, exponents: tuple[int, ...]) -> Iterator[Solution]:
         quotient = base
         for (factor, *_), exponent in zip(self._classes, exponents, strict=True):
             value = Rational.of(self.field, factor)
             quotient = quotient * (value / value.leading_coefficient(self.variable)) ** exponent
+        yield from self._with_quotient(quotient)
+
+    def _with_quotient(self, quotient: Rational) -> Iterator[Solution]:
         reducer, _ = reducer_of(twisted(self.operator, quotient, self.variable), self.variable)
         for solution in sorted(reducer.kernel, key=lambda solution: solution.size):
-            yield quotient * solution.shift(self.variable, 1) / solution
+            yield Solution(quotient, solution)

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from rhosum_py.algebra.matrices import primitive
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.algebra.univariate import integer_roots
+from rhosum_py.rings.basic import reducer_for
 from rhosum_py.rings.element import Element
-from rhosum_py.rings.ground import Reducer
+from rhosum_py.rings.ground import PoleReducer
 
 Operator = list[Rational]
 
@@ -58,10 +59,10 @@ def adjoint(operator: Sequence[Rational], variable: int) -> Operator:
     return [coefficient.shift(variable, step) for step, coefficient in enumerate(reversed(operator))]
 
 
-def reducer_of(operator: Sequence[Rational], variable: int) -> tuple[Reducer, Rational]:
+def reducer_of(operator: Sequence[Rational], variable: int) -> tuple[PoleReducer, Rational]:
     """The reduction for the multiple of an operator that has polynomial coefficients, and the multiplier."""
     cleared = primitive(operator)
-    return Reducer(cleared, variable), cleared[-1] / operator[-1]
+    return reducer_for(cleared, variable), cleared[-1] / operator[-1]
 
 
 def divide(operator: Sequence[Rational], divisor: Sequence[Rational], variable: int) -> tuple[Operator, Operator]:

@@ -79,7 +79,7 @@ def by_constant(equation: Equation, values: Values, cone: Cone) -> Equation | No
         return None
     old_sums = {atom for _, sums in right_side.terms for atom, _ in sums}
     for ahead in HypergeometricSearch(adjoint(operator, variable), variable):
-        quotient = ahead.shift(variable, -order)
+        quotient = ahead.whole_quotient(variable).shift(variable, -order)
         if (term := with_quotient(ring, quotient, variable, cone)) is None:
             continue
         lower, carry = [], operator[-1]

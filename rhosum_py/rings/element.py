@@ -83,6 +83,7 @@ class Atom:
     """A generator of the ring. Equal atoms are identical."""
 
     period = 0  # the least positive power that is 1, if there is one
+    absorbs = False  # whether a monomial that holds it must be put in normal form by `normalised`
     system = 0  # for a member of a holonomic system, the system's number; later systems build on earlier ones
 
     def __init__(self, ring: Ring, variables: frozenset[int], height: tuple[int, ...] = ()) -> None:
@@ -98,6 +99,9 @@ class Atom:
 
     def substituted(self, images: Mapping[int, Linear]) -> Element:
         raise NotImplementedError
+
+    def normalised(self, powers: dict[Atom, int]) -> dict[Atom, int]:
+        return powers
 
     def confine(self, region: Region, exponent: int) -> None:
         """Shrinks the region to where this power of the atom is finite and obeys its shift rules."""
@@ -117,6 +121,10 @@ def multiply(left: Monomial, right: Monomial, exponent: int = 1) -> Monomial:
     for atom, power in right:
         combined = powers.get(atom, 0) + power * exponent
         powers[atom] = combined % atom.period if atom.period else combined
+    for atom in powers:
+        if atom.absorbs:
+            powers = atom.normalised(powers)
+            break
     return tuple(sorted((item for item in powers.items() if item[1]), key=lambda item: item[0].serial))
 
 

@@ -19,43 +19,56 @@ summation of D-finite functions" (2024); the window is placed so that step 3 is 
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from math import comb
 from typing import NamedTuple, TypeAlias
 
 from rhosum_py.algebra.field import Factor
-from rhosum_py.algebra.matrices import Key
+from rhosum_py.algebra.matrices import subtract_multiple
 from rhosum_py.algebra.rational import Rational, total
 from rhosum_py.algebra.univariate import integer_roots, residue
 from rhosum_py.errors import TooLargeError
+from rhosum_py.rings.regions import Obstacle
 
 LARGEST_DEGREE = 1000
 
 
 class Letter(NamedTuple):
-    """`k^degree / factor^order`; a letter without a factor is a power of k."""
+    """`k^degree / factor^order`; a letter without a factor is a power of k.
+
+    With bases it is multiplied by one such fraction in each `q^k`, given by variable, factor, order and degree.
+    """
 
     factor: Factor | None
     order: int
     degree: int
+    basic: tuple[tuple[int, Factor | None, int, int], ...] = ()
+
+    @property
+    def poles(self) -> list[Factor]:
+        return [factor for factor in (self.factor, *(part[1] for part in self.basic)) if factor is not None]
+
+    @property
+    def weight(self) -> tuple[int, int]:
+        return self.order + sum(part[2] for part in self.basic), self.degree + sum(part[3] for part in self.basic)
 
 
 Letters: TypeAlias = dict[Letter, Rational]
 
 
+def basic_sign(factor: Factor | None, order: int) -> int:
+    """The sign that turns `1 / (q^k - 1)^m` into `1 / (1 - q^k)^m`."""
+    return -1 if factor is not None and order % 2 and factor.polynomial.coeffs()[-1] < 0 else 1
+
+
 def letter_value(letter: Letter, unknown: Rational) -> Rational:
     value = unknown**letter.degree
+    for slot, factor, order, degree in letter.basic:
+        value = value * letter_value(Letter(factor, order, degree), Rational.variable(unknown.field, slot))
+        value = value * basic_sign(factor, order)
     if letter.factor is None:
         return value
     return value * Rational.from_factors(unknown.field, 1, {letter.factor: -letter.order})
-
-
-def subtract_multiple(target: dict[Key, Rational], source: Mapping[Key, Rational], scale: Rational) -> None:
-    for letter, value in source.items():
-        if rest := (target[letter] - value * scale if letter in target else -(value * scale)):
-            target[letter] = rest
-        else:
-            del target[letter]
 
 
 def indicial_polynomial(coefficients: Sequence[Rational], variable: int) -> tuple[int, Rational]:
@@ -74,74 +87,130 @@ def indicial_polynomial(coefficients: Sequence[Rational], variable: int) -> tupl
     return excess, indicial
 
 
-class Reducer:
-    """The reduction for one operator. `kernel` is a basis of its rational solutions."""
+def principal_parts(value: Rational, main: int, poles: Sequence[Factor]) -> tuple[Letters, Rational]:
+    """The partial fractions at the given poles in one variable, and the rest."""
+    letters: Letters = {}
+    for factor in poles:
+        while order := value.denominator.get(factor, 0):
+            top = residue(value.without_pole(factor), factor, main)
+            letters |= {Letter(factor, order, i): part for i, part in enumerate(top.coefficients(main)) if part}
+            value = value - top * Rational.from_factors(value.field, 1, {factor: -order})
+    return letters, value
 
-    def __init__(self, coefficients: Sequence[Rational], variable: int) -> None:
+
+class PoleReducer:
+    """Steps 1 and 3 for one operator, in the polynomial variable `main`. `kernel` is a basis of its solutions.
+
+    A subclass is a ground field: it supplies step 2.
+    """
+
+    def __init__(self, coefficients: Sequence[Rational], variable: int, main: int) -> None:
         self.coefficients = list(coefficients)
-        self.variable = variable
+        self.variable, self.main = variable, main
         self.order = len(coefficients) - 1
         self.field = coefficients[0].field
-        self.unknown = Rational.variable(self.field, variable)
+        self.unknown = Rational.variable(self.field, main)
         self._windows: dict[Factor, int] = {}
-        self._images: dict[int, tuple[Rational, Rational]] = {}
         self._echelon: list[tuple[Letter, Letters, Rational]] = []
         self.kernel: list[Rational] = []
-        self._excess, indicial = indicial_polynomial(coefficients, variable)
-        self._skipped = sorted(root for root in integer_roots(indicial, variable) if root >= 0)
-        if self._skipped and self._skipped[-1] > LARGEST_DEGREE:
-            raise TooLargeError(f"a polynomial of degree {self._skipped[-1]} would be needed")
-        for candidate in self._exceptional():
+        for candidate in self._exceptional_polynomials() + self._exceptional_poles():
             solved, letters = self.reduce(self.apply(candidate))
             if letters:
-                pivot = max(letters, key=lambda letter: (letter.order, letter.degree, -letters[letter].size))
+                pivot = max(letters, key=lambda letter: (letter.weight, -letters[letter].size))
                 scale = letters[pivot] ** -1
                 row = {letter: value * scale for letter, value in letters.items()}
                 self._echelon.append((pivot, row, (candidate - solved) * scale))
             else:
                 self.kernel.append(candidate - solved)
 
+    def _exceptional_polynomials(self) -> list[Rational]:
+        """Prepares step 2, and lists the y whose image has a lower degree than expected."""
+        raise NotImplementedError
+
+    def _reduce_polynomial(self, value: Rational, fractions: Letters) -> tuple[list[Rational], Letters]:
+        """Step 2: the parts of y, and all letters, given those of the poles."""
+        raise NotImplementedError
+
     def apply(self, value: Rational) -> Rational:
         terms = (part * value.shift(self.variable, step) for step, part in enumerate(self.coefficients) if part)
         return total(self.field, terms)
 
+    def _is_pole(self, factor: Factor) -> bool:
+        return self.main in factor.variables and factor.moves_with(self.variable)
+
     def _singular(self, step: int) -> list[tuple[Factor, int, int]]:
         """Class, position and multiplicity of each factor of one coefficient."""
-        factors = self.coefficients[step].factored()[1].items()
-        return [
-            (*factor.position(self.variable), power) for factor, power in factors if self.variable in factor.variables
-        ]
+        factors = [item for item in self.coefficients[step].factored()[1].items() if self._is_pole(item[0])]
+        if any(factor.is_algebraic for factor, _ in factors):
+            raise Obstacle("a product has an algebraic number in the argument of its Gamma function")
+        return [(*factor.position(self.variable), power) for factor, power in factors]
 
-    def _exceptional(self) -> list[Rational]:
-        """Places the windows, and lists the y whose image has a lower pole or degree than expected."""
+    def _exceptional_poles(self) -> list[Rational]:
+        """Places the windows, and lists the y whose image has a lower pole than expected."""
         first, last = self._singular(0), self._singular(self.order)
         for factor, position, _ in sorted(first, key=lambda item: -item[1]):
             self._windows[factor] = position
         for factor, position, _ in sorted(last, key=lambda item: item[1]):
             self._windows[factor] = position - self.order + 1
-        letters = [Letter(None, 0, degree) for degree in self._skipped]
-        letters += [
-            Letter(factor.shift(self.variable, position), order, degree)
+        return [
+            letter_value(Letter(factor.shift(self.variable, position), order, degree), self.unknown)
             for factor, position, power in first
             if position < self._windows[factor]
             for order in range(1, power + 1)
-            for degree in range(factor.degree(self.variable))
+            for degree in range(factor.degree(self.main))
         ]
-        return [letter_value(letter, self.unknown) for letter in letters]
 
     def _farthest_pole(self, value: Rational) -> tuple[Factor, int] | None:
         """A pole outside its window, and the shift in M that removes it."""
         best: tuple[int, Factor, int] | None = None
-        for factor in value.denominator:
-            if self.variable in factor.variables:
-                representative, position = factor.position(self.variable)
-                start = self._windows.setdefault(representative, 0 if self.order == 1 else position)
-                for distance, step in ((start - position, 0), (position - start - self.order + 1, self.order)):
-                    if distance > 0 and (best is None or distance > best[0]):
-                        best = distance, factor, step
+        for factor in filter(self._is_pole, value.denominator):
+            representative, position = factor.position(self.variable)
+            start = self._windows.setdefault(representative, 0 if self.order == 1 else position)
+            for distance, step in ((start - position, 0), (position - start - self.order + 1, self.order)):
+                if distance > 0 and (best is None or distance > best[0]):
+                    best = distance, factor, step
         if best and best[0] > LARGEST_DEGREE:
             raise TooLargeError(f"a pole lies {best[0]} steps away from the others of its class")
         return best and best[1:]
+
+    def reduce(self, value: Rational) -> tuple[Rational, Letters]:
+        """y and the coefficients of the letters."""
+        field = self.field
+        solved: list[Rational] = []
+        while pole := self._farthest_pole(value):
+            factor, step = pole
+            content, parts = self.coefficients[step].factored()
+            cofactor = Rational.from_factors(field, 1 / content, {f: -p for f, p in parts.items() if f is not factor})
+            top = residue(value.without_pole(factor) * cofactor, factor, self.main)
+            order = value.denominator[factor] + parts.get(factor, 0)
+            solved.append((top * Rational.from_factors(field, 1, {factor: -order})).shift(self.variable, -step))
+            value = value - self.apply(solved[-1])
+        fractions, value = principal_parts(value, self.main, list(filter(self._is_pole, value.denominator)))
+        more, letters = self._reduce_polynomial(value, fractions)
+        for pivot, row, source in self._echelon:
+            if scale := letters.get(pivot):
+                subtract_multiple(letters, row, scale)
+                more.append(source * scale)
+        return total(field, solved + more), letters
+
+
+def checked_degree(degree: int) -> int:
+    if abs(degree) > LARGEST_DEGREE:
+        raise TooLargeError(f"a polynomial of degree {abs(degree)} would be needed")
+    return degree
+
+
+class Reducer(PoleReducer):
+    """The ground field K(k)."""
+
+    def __init__(self, coefficients: Sequence[Rational], variable: int) -> None:
+        self._images: dict[int, tuple[Rational, Rational]] = {}
+        super().__init__(coefficients, variable, variable)
+
+    def _exceptional_polynomials(self) -> list[Rational]:
+        self._excess, indicial = indicial_polynomial(self.coefficients, self.variable)
+        self._skipped = sorted(checked_degree(root) for root in integer_roots(indicial, self.variable) if root >= 0)
+        return [self.unknown**degree for degree in self._skipped]
 
     def _power_image(self, degree: int) -> tuple[Rational, Rational]:
         """The multiple of k^degree whose image is monic, and that image."""
@@ -151,26 +220,10 @@ class Reducer:
             self._images[degree] = self.unknown**degree * scale, image * scale
         return self._images[degree]
 
-    def reduce(self, value: Rational) -> tuple[Rational, Letters]:
-        """y and the coefficients of the letters."""
-        variable, field = self.variable, self.field
-        solved: list[Rational] = []
-        letters: Letters = {}
-        while pole := self._farthest_pole(value):
-            factor, step = pole
-            content, parts = self.coefficients[step].factored()
-            cofactor = Rational.from_factors(field, 1 / content, {f: -p for f, p in parts.items() if f is not factor})
-            top = residue(value.without_pole(factor) * cofactor, factor, variable)
-            order = value.denominator[factor] + parts.get(factor, 0)
-            solved.append((top * Rational.from_factors(field, 1, {factor: -order})).shift(variable, -step))
-            value = value - self.apply(solved[-1])
-        for factor in [factor for factor in value.denominator if variable in factor.variables]:
-            while order := value.denominator.get(factor, 0):
-                top = residue(value.without_pole(factor), factor, variable)
-                letters |= {Letter(factor, order, i): part for i, part in enumerate(top.coefficients(variable)) if part}
-                value = value - top * Rational.from_factors(field, 1, {factor: -order})
+    def _reduce_polynomial(self, value: Rational, fractions: Letters) -> tuple[list[Rational], Letters]:
+        solved, letters = [], dict(fractions)
         while value:
-            degree, leading = value.degree(variable), value.leading_coefficient(variable)
+            degree, leading = value.degree(self.variable), value.leading_coefficient(self.variable)
             if degree < self._excess or degree - self._excess in self._skipped:
                 letters[Letter(None, 0, degree)] = leading
                 value = value - leading * self.unknown**degree
@@ -178,8 +231,4 @@ class Reducer:
                 source, image = self._power_image(degree - self._excess)
                 solved.append(source * leading)
                 value = value - image * leading
-        for pivot, row, source in self._echelon:
-            if scale := letters.get(pivot):
-                subtract_multiple(letters, row, scale)
-                solved.append(source * scale)
-        return total(field, solved), letters
+        return solved, letters

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from rhosum_py.algebra.rational import Rational
+from rhosum_py.rings.basic import reducer_for
 from rhosum_py.rings.element import Monomial, Ring, remembered, shifted_units, split
-from rhosum_py.rings.ground import Letters, Reducer
+from rhosum_py.rings.ground import Letters, PoleReducer
 
 
 @remembered
-def _reducer(ring: Ring, units: Monomial, variable: int) -> tuple[Reducer, Rational]:
+def _reducer(ring: Ring, units: Monomial, variable: int) -> tuple[PoleReducer, Rational]:
     """With `h(k + 1) / h(k) = u / v`, the difference of `v(k - 1) p h` is `(u p(k + 1) - v(k - 1) p) h`."""
     quotient = shifted_units(ring, units, variable, 1)
     moving = {factor: power for factor, power in quotient.denominator.items() if variable in factor.variables}
     below = Rational.from_factors(ring.field, 1, moving)
-    return Reducer([-below.shift(variable, -1), quotient * below], variable), below.shift(variable, -1)
+    return reducer_for([-below.shift(variable, -1), quotient * below], variable), below.shift(variable, -1)
 
 
 def reduce_term(ring: Ring, units: Monomial, value: Rational, variable: int) -> tuple[Rational, Letters]:

@@ -5,6 +5,10 @@ The atoms are `p^v` for -1, a prime or an irreducible polynomial p in the parame
 primitive linear form L. The shift quotients of different monomials never differ by a factor
 `y(v + 1) / y(v)`, so they are independent (Karr 1981, Theorem 2).
 
+With a base q, P may be a polynomial in `q^j`, and `q^(v w)` is an atom too. Powers of algebraic numbers
+have no preferred generators: all powers in one variable merge into one atom whenever one of them is
+algebraic, so every relation among them is found.
+
 Below the lower bound a product is continued by its recurrence, so that all identities are those
 of the Gamma function.
 """
@@ -19,7 +23,7 @@ from rhosum_py.algebra.integers import prime_powers
 from rhosum_py.algebra.linear import Linear, constant_form
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.algebra.univariate import shift_classes, telescoping_part
-from rhosum_py.errors import TooLargeError
+from rhosum_py.errors import TooLargeError, UnsupportedError
 from rhosum_py.expressions.tree import Tree
 from rhosum_py.rings.element import Atom, Element, Monomial, Ring, remembered
 from rhosum_py.rings.regions import Cone, Region
@@ -58,12 +62,42 @@ class Exponential(Atom):
         self.base = base
         self.variable = variable
         self.period = 2 if base == -1 else 0
+        self.absorbs = base.is_algebraic
 
     def __repr__(self) -> str:
         return f"{self.base}^x{self.variable}"
 
     def substituted(self, images: Mapping[int, Linear]) -> Element:
         return exponential(self.ring, self.base, images[self.variable])
+
+    def normalised(self, powers: dict[Atom, int]) -> dict[Atom, int]:
+        merging = {atom.variable for atom in powers if isinstance(atom, Exponential) and atom.absorbs}
+        bases, rest = dict.fromkeys(sorted(merging), self.ring.unit), {}
+        for atom, power in powers.items():
+            if isinstance(atom, Exponential) and atom.variable in merging:
+                bases[atom.variable] *= atom.base**power
+            else:
+                rest[atom] = power
+        for variable, base in bases.items():
+            parts = independent_bases(self.ring, base)
+            rest |= {_exponential_atom(self.ring, part, variable): power for part, power in parts}
+        return rest
+
+
+class Quadratic(Atom):
+    """`q^(first * second)`, or `q^(v (v + 1) / 2)` if both are the same variable v."""
+
+    def __init__(self, ring: Ring, base: int, first: int, second: int) -> None:
+        super().__init__(ring, frozenset({first, second}))
+        self.base = base
+        left, right = (Rational.variable(ring.field, variable) for variable in (first, second))
+        self.exponent = left * (left + 1) / 2 if first == second else left * right
+
+    def __repr__(self) -> str:
+        return f"x{self.base}^{self.exponent}"
+
+    def substituted(self, images: Mapping[int, Linear]) -> Element:
+        return quadratic(self.ring, self.base, self.exponent.substitute(images))
 
 
 class Product(Atom):
@@ -74,7 +108,7 @@ class Product(Atom):
         self.factor = factor
         self.bound = bound
         self.monic = _monic(factor)
-        self.is_factorial = self.monic == Rational.variable(ring.field, INDEX)
+        self.is_factorial = factor.vanishing_form == Linear.variable(INDEX)  # `L!`, or `QPochhammer[q, q, L]`
 
     def __repr__(self) -> str:
         return f"Product[{self.factor}, {self.bound.terms}]"
@@ -88,8 +122,10 @@ class Product(Atom):
 
 
 def _monic(factor: Factor) -> Rational:
-    value = Rational.of(factor.field, factor)
-    return value / value.leading_coefficient(INDEX)
+    """With leading coefficient 1; a polynomial in `q^j` with constant term 1, if that is free of j."""
+    value, main = Rational.of(factor.field, factor), factor.main(INDEX)
+    scale = value.leading_coefficient(INDEX) if main == INDEX else value.coefficients(main)[0]
+    return value if INDEX in scale.variables else value / scale
 
 
 def _unit(atom: Atom, exponent: int = 1) -> Element:
@@ -119,6 +155,8 @@ def _product_atom(ring: Ring, factor: Factor, bound: Linear) -> Atom:
 @remembered
 def independent_bases(ring: Ring, base: Rational) -> list[tuple[Rational, int]]:
     """The base as a product of powers of -1, primes and irreducible polynomials."""
+    if base.is_algebraic:
+        return [(base, 1)]
     content, factors = base.factored()
     numbers = [(-1, 1)] if content < 0 else []
     numbers += prime_powers(abs(content.numerator))
@@ -135,8 +173,50 @@ def exponential(ring: Ring, base: Rational, exponent: Linear) -> Element:
     result = ring.scalar(base**exponent.constant)
     for variable, slope in exponent.terms:
         for part, power in independent_bases(ring, base):
-            result = result * _unit(_exponential_atom(ring, part, variable), slope * power)
+            if slots := [
+                ring.field.power_slots[q, variable]
+                for q in ring.field.bases
+                if part == Rational.variable(ring.field, q)
+            ]:
+                result = result * Rational.variable(ring.field, slots[0]) ** (slope * power)
+            else:
+                result = result * _unit(_exponential_atom(ring, part, variable), slope * power)
     return result
+
+
+@remembered
+def _quadratic_atom(ring: Ring, base: int, first: int, second: int) -> Quadratic:
+    return Quadratic(ring, base, first, second)
+
+
+def quadratic(ring: Ring, base: int, exponent: Rational) -> Element:
+    """`q^exponent` for a polynomial of degree at most two in the integer variables that takes integer values."""
+    result, form = ring.one, Linear()
+    while exponent:
+        powers, coefficient = max(exponent.monomials(), key=lambda term: sum(term[0]))
+        variables = [variable for variable, degree in enumerate(powers) for _ in range(degree)]
+        weight = coefficient * 2 if 2 in powers else coefficient
+        if exponent.denominator or len(variables) > 2 or not all(map(ring.field.is_integer, variables)):
+            raise UnsupportedError("an exponent of q must be a polynomial of degree at most two in integer variables")
+        if weight.denominator != 1:
+            raise UnsupportedError("an exponent of q must take integer values")
+        if len(variables) == 2:
+            atom = _quadratic_atom(ring, base, *variables)
+            result, exponent = result * _unit(atom, int(weight)), exponent - atom.exponent * weight
+        else:
+            term = Linear.variable(variables[0]).scaled(int(weight)) if variables else constant_form(int(weight))
+            form, exponent = form.plus(term), exponent - Rational.of(ring.field, term)
+    return result * exponential(ring, Rational.variable(ring.field, base), form)
+
+
+def without_powers(value: Rational) -> tuple[Rational, dict[int, Linear]]:
+    """c and the forms L with `value = c * Product[q^L]`, where c has no factor `q^v`."""
+    field, exponents = value.field, [0] * value.field.size
+    for factor, power in value.factored()[1].items() if field.powers else ():
+        if len(factor.polynomial) == 1 and (slots := factor.variables.intersection(field.powers)):
+            exponents[min(slots)] = power
+            value = value / Rational.of(field, factor) ** power
+    return value, field.exponent_forms(exponents)
 
 
 def finite_product(ring: Ring, term: Rational, start: Linear, count: int) -> Rational:
@@ -153,8 +233,8 @@ def finite_product(ring: Ring, term: Rational, start: Linear, count: int) -> Rat
 @remembered
 def _irreducible_product(ring: Ring, factor: Factor, bound: Linear) -> Element:
     monic, form = _monic(factor), bound.homogeneous
-    is_factorial = factor.polynomial == ring.field.generators[INDEX]
-    if not form.terms and is_factorial and 0 <= bound.constant <= LARGEST_ARGUMENT:
+    is_factorial = factor.vanishing_form == Linear.variable(INDEX)
+    if not form.terms and is_factorial and factor.linear and 0 <= bound.constant <= LARGEST_ARGUMENT:
         return ring.scalar(factorial(bound.constant))
     tail = finite_product(ring, monic, form, bound.constant)
     if not form.terms:
@@ -177,14 +257,18 @@ def product(ring: Ring, term: Rational, bound: Linear) -> Element:
     for factor, power in classes.items():
         scale = scale / _monic(factor) ** power
         result = result * _irreducible_product(ring, factor, bound) ** power
+    scale, forms = without_powers(scale)
+    count = Rational.of(ring.field, bound)
+    for base, form in forms.items():
+        result = result * quadratic(ring, base, count * (count + 1) * form.coefficient(INDEX) / 2)
     return result * exponential(ring, scale, bound)
 
 
-def factorial_of(ring: Ring, argument: Linear, exponent: int = 1) -> Element:
-    """`(argument!)^exponent`; a negative power vanishes at the negative integers."""
+def factorial_of(ring: Ring, argument: Linear, exponent: int = 1, factor: Factor | None = None) -> Element:
+    """`(argument!)^exponent`, or the same for the factor `1 - q^j`; a negative power vanishes below 0."""
     if not argument.terms and argument.constant < 0 and exponent < 0:
         return ring.zero
-    return _irreducible_product(ring, ring.field.intern(ring.field.generators[INDEX]), argument) ** exponent
+    return _irreducible_product(ring, factor or ring.field.intern(ring.field.generators[INDEX]), argument) ** exponent
 
 
 def gamma(ring: Ring, form: Linear, offset: Rational) -> Element:
@@ -201,16 +285,20 @@ def with_quotient(ring: Ring, quotient: Rational, variable: int, cone: Cone) -> 
     while classes := shift_classes(rest, variable):
         factor, power = next(iter(classes.items()))
         term = _term_with_factor(ring, factor, variable, cone)
-        if term is None or factor in treated:
+        if term is None or factor in treated or factor.is_algebraic:
             return None
         treated.add(factor)
         (ratio,) = (term.shift(variable) * term**-1).terms.values()
         power *= shift_classes(ratio, variable)[factor]
         result, rest = result * term**power, rest / ratio**power
     rational = telescoping_part(rest, variable)
-    base = rest * rational / rational.shift(variable, 1)
+    base, forms = without_powers(rest * rational / rational.shift(variable, 1))
     if base.integer_variables:
         return None
+    unknown = Rational.variable(ring.field, variable)
+    for slot, form in forms.items():
+        steps = (unknown - 1) * form.coefficient(variable) / 2 + Rational.of(ring.field, form.without(variable))
+        result = result * quadratic(ring, slot, unknown * steps)
     return result * exponential(ring, base, Linear.variable(variable)) * rational
 
 
@@ -219,6 +307,8 @@ def _term_with_factor(ring: Ring, factor: Factor, variable: int, cone: Cone) -> 
     value, here = Rational.of(ring.field, factor), Linear.variable(variable)
     if value.integer_variables == {variable}:
         return product(ring, value.substitute({variable: Linear.variable(INDEX)}), here)
+    if factor.main(variable) != variable:
+        return _basic_term(ring, factor, cone)
     if value.degree(variable) != 1 or not (parts := (value / value.leading_coefficient(variable)).affine_parts()):
         return None
     slopes, offset = parts
@@ -231,6 +321,32 @@ def _term_with_factor(ring: Ring, factor: Factor, variable: int, cone: Cone) -> 
     if cone.is_wall(form):
         return None
     return factorial_of(ring, form if cone.is_bounded_below(form) else form.scaled(-1))
+
+
+def _basic_term(ring: Ring, factor: Factor, cone: Cone) -> Element | None:
+    """`QPochhammer[c q, q, L]` for a factor that is `1 - c q^L` up to a monomial."""
+    field = ring.field
+    groups = dict.fromkeys(
+        tuple(power if slot in field.powers or field.is_integer(slot) else 0 for slot, power in enumerate(powers))
+        for powers, _ in Rational.of(field, factor).monomials()
+    )
+    if len(groups) != 2:
+        return None
+    forms = field.exponent_forms([a - b for a, b in zip(*groups, strict=True)])
+    (base, form), *others = forms.items()
+    if others or base not in field.bases or (factor.vanishing_form is not None and cone.is_wall(form)):
+        return None
+    index = Rational.variable(field, field.power_slots[base, INDEX])
+    if factor.vanishing_form is not None:
+        return product(ring, index - 1, form if cone.is_bounded_below(form) else form.scaled(-1))
+    first, second = (_coefficient_of(Rational.of(field, factor), key) for key in groups)
+    return product(ring, index**form.content * first + second, form.floor_divided(form.content))
+
+
+def _coefficient_of(value: Rational, powers: tuple[int, ...]) -> Rational:
+    for slot in sorted(value.variables.intersection(value.field.powers)):
+        value = value.coefficients(slot)[powers[slot]]
+    return value
 
 
 def _moving(term: Element) -> Monomial:
@@ -250,15 +366,15 @@ def absorbed(units: Monomial, value: Rational) -> tuple[Monomial, Rational, list
             rest.append((atom, power))
             continue
         for _ in range(-power):
-            step = max((_offset(factor, atom.bound) for factor in value.denominator), default=0)
+            step = max((_offset(factor, atom) for factor in value.denominator), default=0)
             if step > 0:
                 value = value * finite_product(atom.ring, atom.monic, atom.bound, step)
             arguments.append(atom.bound.plus(max(step, 0)))
     return tuple(rest), value, arguments
 
 
-def _offset(factor: Factor, bound: Linear) -> int:
-    """c if the factor is `bound + c` up to its sign, else 0."""
-    if factor.variables != bound.variables or (form := factor.vanishing_form) is None:
+def _offset(factor: Factor, atom: Product) -> int:
+    """c if the factor is the one that the factorial gains at `bound + c`, else 0."""
+    if (form := factor.vanishing_form) is None or (factor.linear is None) != (atom.factor.linear is None):
         return 0
-    return next((part.constant for part in (form, form.scaled(-1)) if part.terms == bound.terms), 0)
+    return next((part.constant for part in (form, form.scaled(-1)) if part.terms == atom.bound.terms), 0)

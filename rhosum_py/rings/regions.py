@@ -15,6 +15,7 @@ from typing import NamedTuple
 from rhosum_py.algebra.field import Factor
 from rhosum_py.algebra.linear import Linear, constant_form
 from rhosum_py.algebra.rational import Rational
+from rhosum_py.algebra.univariate import integer_roots
 
 _SMALL_PRIMES = (2, 3, 5, 7)
 
@@ -132,9 +133,12 @@ class Region:
         if (form := factor.vanishing_form) is not None:
             self.require(form.minus(1) if self.is_nonnegative(form) else form.scaled(-1).minus(1))
         integers = frozenset(filter(factor.field.is_integer, factor.variables))
-        if not strict or not integers or factor.linear is not None:
+        if not strict or not integers or factor.linear is not None or form is not None:
             return
         value = Rational.of(factor.field, factor)
+        if not factor.variables.isdisjoint(factor.field.powers):
+            self._avoid_basic(factor, sorted(integers))
+            return
         if integers != factor.variables:
             for variable in factor.variables - integers:
                 value = min(filter(None, value.coefficients(variable)), key=lambda part: part.numerator.total_degree())
@@ -142,6 +146,18 @@ class Region:
                 self.avoid(part, strict)
         elif len(integers) > 1:
             self._avoid_nonlinear(value, sorted(integers))
+
+    def _avoid_basic(self, factor: Factor, variables: list[int]) -> None:
+        """A polynomial in `q^v` vanishes only where its value at q = 1 does."""
+        field, value = factor.field, Rational.of(factor.field, factor)
+        at_one = Rational(field, factor.polynomial.subs(dict.fromkeys([*field.bases, *field.powers], 1)))
+        if len(variables) == 1:
+            roots = integer_roots(value, variables[0])
+            self.include([Linear.variable(variables[0], -root - 1) for root in roots])
+        elif not at_one:
+            raise UnknownZeros("a denominator may vanish in the range")
+        for part in at_one.factored()[1] if len(variables) > 1 else ():
+            self.avoid(part, strict=True)
 
     def _avoid_nonlinear(self, value: Rational, variables: list[int]) -> None:
         for prime in _SMALL_PRIMES:

@@ -17,9 +17,10 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
+from rhosum_py.algebra.matrices import subtract_multiple
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.rings.element import Atom, Element, Monomial, Ring, Shape, multiply, remembered, shifted_sums, split
-from rhosum_py.rings.ground import Letter, letter_value, subtract_multiple
+from rhosum_py.rings.ground import Letter, letter_value
 from rhosum_py.rings.hypergeometric import reduce_term
 
 
@@ -72,7 +73,7 @@ class Tower:
             atom = ring.term((), ((generator, 1),))
             reduction = self.reduce(atom.shift(variable) - atom)
             if remainder := reduction.remainder:
-                coordinate = max(remainder, key=lambda key: (self._height(key.sums), key.letter.order))
+                coordinate = max(remainder, key=lambda key: (self._height(key.sums), key.letter.weight[0]))
                 self._pivots.append(_Pivot(generator, coordinate, reduction))
 
     def _height(self, sums: Monomial) -> Height:

@@ -59,10 +59,10 @@ def value_at(element: Element, images: Mapping[int, Linear], region: Region) -> 
         for factor in value.denominator:
             for part in ring.field.image(factor, images)[1]:
                 region.avoid(part)
-        for atom, exponent in rest:
-            if isinstance(atom, Product) and atom.is_factorial and exponent > 0:
-                if not region.is_nonnegative(atom.bound.substitute(images)):
-                    raise ZeroDivisionError("the factorial of a negative integer")
-        reciprocals = ring.product(factorial_of(ring, form.substitute(images), -1) for form in arguments)
+        factorials = [(atom, power) for atom, power in units if isinstance(atom, Product) and atom.is_factorial]
+        if not all(power < 0 or region.is_nonnegative(atom.bound.substitute(images)) for atom, power in factorials):
+            raise ZeroDivisionError("the factorial of a negative integer")
+        kinds = zip(arguments, (atom.factor for atom, power in factorials for _ in range(-power)), strict=True)
+        reciprocals = ring.product(factorial_of(ring, form.substitute(images), -1, kind) for form, kind in kinds)
         parts.append(ring.term(rest, sums, value).substitute(images) * reciprocals)
     return admit(ring.total(parts), region)

@@ -100,7 +100,7 @@ def closed_or_refused(setting: Setting, equation: Equation, outcome: Closed | bo
     partial = recurrence_answer(setting, equation)
     if outcome:
         raise NoClosedFormError("there is no closed form in nested sums and products, only a recurrence", partial)
-    raise NotFoundError("no closed form over the rational numbers was found, only a recurrence", partial)
+    raise NotFoundError("no closed form was found, only a recurrence", partial)
 
 
 def closed_form(setting: Setting) -> Closed:

@@ -326,7 +326,9 @@ class Driver:
         start, _ = own.window(0, Linear())
         self.report(f"solving a recurrence of order {order}")
         try:
-            solver = Solver(Equation(operator, pure.right_side, variable, start).normalised(), region.cone)
+            solver = Solver(
+                Equation(operator, pure.right_side, variable, start).normalised(), region.cone, len(pure.leading) == 1
+            )
             if solver.dimension < 0:
                 return None
             points = [constant_form(solver.start + step) for step in range(solver.order)]

@@ -16,12 +16,12 @@ from collections.abc import Iterator
 from itertools import product
 from typing import TYPE_CHECKING, NamedTuple
 
+from rhosum_py.algebra.field import Factor
 from rhosum_py.algebra.linear import Linear, constant_form
 from rhosum_py.holonomic.reduction import tower_for
 from rhosum_py.holonomic.systems import Relation, divides
 from rhosum_py.rings.element import Element, split
 from rhosum_py.rings.regions import Obstacle, Region
-from rhosum_py.rings.tower import Coordinate
 from rhosum_py.rings.values import admit, confine_atoms, has_pole
 from rhosum_py.summation.journal import Summed, note
 from rhosum_py.summation.nodes import Node, Plus, Times, formal, from_element, substitute, sum_over
@@ -72,15 +72,12 @@ class Relations:
         self.has_leftover = False
 
     def _without_inner_pole(self, test: Test) -> Test:
-        def stays(coordinate: Coordinate) -> bool:
-            factor = coordinate.letter.factor
-            if not test(coordinate) or factor is None:
-                return test(coordinate)
+        def is_harmless(factor: Factor) -> bool:
             if (form := factor.vanishing_form) is not None:
                 return not self.summation.inner.cone.is_wall(form)
             return factor.polynomial.total_degree() == 1 or sum(map(factor.field.is_integer, factor.variables)) == 1
 
-        return stays
+        return lambda coordinate: test(coordinate) and all(map(is_harmless, coordinate.letter.poles))
 
     def search(self, tactic: str) -> Iterator[Relation]:
         """The rules of a system, the pure recurrence in the last variable first. `basis` gets its members."""

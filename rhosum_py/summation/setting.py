@@ -18,7 +18,7 @@ from rhosum_py.expressions.printer import write
 from rhosum_py.expressions.problem import Listener, Problem
 from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, range_of, subtrees
 from rhosum_py.holonomic import sequences
-from rhosum_py.nested import gammas, harmonic
+from rhosum_py.nested import basic, gammas, harmonic, trigonometric
 from rhosum_py.nested.polynomials import linear_tree
 from rhosum_py.nested.writing import Writer
 from rhosum_py.rings.element import Element, Ring
@@ -29,8 +29,9 @@ from rhosum_py.summation.equations import with_sequences
 from rhosum_py.summation.nodes import Node, from_tree, substitute, sum_depth
 
 Result = TypeVar("Result")
-RULES = {**gammas.RULES, **harmonic.RULES, **sequences.RULES, **constants.RULES}
+RULES = {**basic.RULES, **trigonometric.RULES, **gammas.RULES, **harmonic.RULES, **sequences.RULES, **constants.RULES}
 _SPARE_LEVELS = 5
+_MOST_RADICALS = 4
 _FIRST_BUDGET = 30_000_000  # in the field's units of work
 _ALL = Plan().solve
 
@@ -99,7 +100,10 @@ class Setting:
         order = [*sorted(integers - {variable}), *([variable] if variable else [])]
         own = {definition.variable for definition in definitions(problem.given).values()} - free_symbols(tree)
         depth = max(map(sum_depth, (tree, *problem.given)))
-        self.ring = Ring(Field(len(order) + depth + _SPARE_LEVELS, sorted(symbols - set(order) - own)))
+        parameters = sorted(symbols - set(order) - own)
+        bases = basic.find_bases([tree, *problem.given, problem.expression], [*order, *own]).intersection(parameters)
+        spare = _SPARE_LEVELS if not bases else 2
+        self.ring = Ring(Field(len(order) + depth + spare, parameters, sorted(bases), _MOST_RADICALS))
         self.ring.writes_zeta = constants.wants_zeta(tree)
         self.rules = with_sequences(self.ring, RULES, problem.given)
         self._arrange(order, Cone((None,) * len(order)))
@@ -148,7 +152,7 @@ class Setting:
         return max([0, *(-form.constant for form in region.inequalities() if form.terms == own)])
 
     def conditions(self) -> list[Tree]:
-        found: list[Tree] = []
+        found: list[Tree] = [call("Unequal", call("Abs", self.writer.names[q]), 1) for q in self.ring.field.bases]
         for form in sorted(self.assumed.inequalities()):
             if form.constant < 0 or any(slope < 0 for _, slope in form.terms):
                 above = Linear(tuple(term for term in form.terms if term[1] > 0))

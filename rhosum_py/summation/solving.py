@@ -111,8 +111,7 @@ def _general(setting: Setting, equation: Equation, constants: list[Element]) -> 
     if solution is None or (not solution and equation.order):
         kind = NoClosedFormError if solver.complete else NotFoundError
         raise kind(
-            "the recurrence has no solution in nested sums and products"
-            + ("" if solver.complete else " over the rational numbers")
+            f"the recurrence has no solution in nested sums and products{'' if solver.complete else ' that was found'}"
         )
     setting.root = setting.node(setting.writer.write(solution))
     setting.problem = replace(setting.problem, start=max(solver.start, setting.problem.start or 0))

@@ -13,10 +13,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
-from rhosum_py.algebra.matrices import relation
+from rhosum_py.algebra.matrices import relation, subtract_multiple
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.rings.element import Element
-from rhosum_py.rings.ground import subtract_multiple
 from rhosum_py.rings.tower import Reduction, Remainder, Tower
 from rhosum_py.telescoping.tactics import Test
 

@@ -12,9 +12,9 @@ from rhosum_py.algebra.field import INDEX
 from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.algebra.symbolic import bernoulli
-from rhosum_py.expressions.tree import Tree, call, number, power, ranged, times
+from rhosum_py.expressions.tree import Tree, call, number, plus, power, ranged, times
 from rhosum_py.nested.basic_naming import BasicFamily, is_basic, name_basic
-from rhosum_py.nested.polynomials import Names, compact_tree, linear_tree, rational_tree
+from rhosum_py.nested.polynomials import Names, common_factor, compact_tree, linear_tree, rational_tree
 from rhosum_py.rings.element import Monomial, Ring
 from rhosum_py.rings.products import Constant, Exponential, GammaConstant, Product
 
@@ -22,12 +22,13 @@ _FARTHEST_SHIFT = 3
 
 
 class _Family(NamedTuple):
-    """`tree(s)^exponent` for a shift s of the first argument; `tree(s) / tree(s - 1) = (above + s) / (below + s)`."""
+    """`tree(s)^exponent` for a shift s, with `tree(s) / tree(s - 1) = (above + s) / (below + s)`."""
 
     tree: Callable[[int], Tree]
     exponent: int
     above: Rational
     below: Rational | None = None
+    twin: _Family | None = None  # another way to shift the same `tree(0)`
 
     def quotient(self, shift: int) -> Rational:
         result = Rational.of(self.above.field, 1)
@@ -54,6 +55,7 @@ class _Namer:
         self.bases: dict[int, Rational] = {}
         self.factorials: Counter[Linear] = Counter()
         self.rising: Counter[tuple[Rational, Linear]] = Counter()  # (c, L) is Pochhammer[c + 1, L]
+        self.gammas: Counter[Rational] = Counter()
         self.families: list[_Family] = []
         self.scale = Fraction(1)  # the trees are this many times the atoms
 
@@ -76,7 +78,7 @@ class _Namer:
             elif isinstance(atom, GammaConstant) and atom.argument.as_fraction() == Fraction(1, 2):
                 self.take_pi(Fraction(exponent, 2), atom.ring.writes_zeta)
             elif isinstance(atom, GammaConstant):
-                self.trees.append(power(call("Gamma", self.tree(atom.argument)), exponent))
+                self.gammas[atom.argument] += exponent
             elif isinstance(atom, Exponential):
                 self.add_power(atom.base, Linear.variable(atom.variable), exponent)
             elif isinstance(atom, Product):
@@ -116,6 +118,42 @@ class _Namer:
             self.rising.subtract(dict.fromkeys(keys[1:], exponent))
             self.add_power(self.value(modulus), bound, -modulus * exponent)
 
+    def join_multiples(self) -> None:
+        """Gauss again: the product of `Pochhammer[c + 1 - i/m, L]` is `Pochhammer[m c + 1, m L] / m^(m L)`."""
+        for modulus in (3, 2):
+            for offset, bound in [key for key in self.rising if key[0].variables]:
+                keys = [(offset - Fraction(i, modulus), bound) for i in range(modulus)]
+                exponents = [self.rising[key] for key in keys]
+                if exponent := max(min(exponents), 0) + min(max(exponents), 0):
+                    self.rising.subtract(dict.fromkeys(keys, exponent))
+                    self.rising[offset * modulus, bound.scaled(modulus)] += exponent
+                    self.add_power(self.value(modulus), bound, -modulus * exponent)
+
+    def join_gammas(self) -> None:
+        """`Gamma[c] Pochhammer[c, L]` is `Gamma[c + L]`."""
+        for offset, bound in list(self.rising):
+            exponents = self.rising[offset, bound], self.gammas[offset + 1]
+            if exponent := max(min(exponents), 0) + min(max(exponents), 0):
+                self.rising[offset, bound] -= exponent
+                self.gammas[offset + 1] -= exponent
+                self.add_gamma(offset + 1 + self.value(bound), exponent)
+
+    def add_gamma(self, argument: Rational, exponent: int) -> None:
+        self.families.append(_Family(lambda shift: call("Gamma", self.tree(argument + shift)), exponent, argument - 1))
+
+    def add_integer_binomial(self, top: Linear, bottom: Linear, exponent: int) -> None:
+        """Either lower argument can stay while the upper one is shifted; the one with fewer terms is written."""
+
+        def family(fixed: Linear, twin: _Family | None) -> _Family:
+            def tree(shift: int) -> Tree:
+                choices = fixed, top.plus(shift).minus(fixed)
+                lower = min(choices, key=lambda form: (len(form.terms), sum(abs(slope) for _, slope in form.terms)))
+                return call("Binomial", linear_tree(top.plus(shift), self.names), linear_tree(lower, self.names))
+
+            return _Family(tree, exponent, self.value(top), self.value(top.minus(fixed)), twin)
+
+        self.families.append(family(bottom, family(top.minus(bottom), None)))
+
     def add_binomial(self, top: Rational, bottom: Linear, exponent: int) -> None:
         def tree(shift: int) -> Tree:
             return call("Binomial", self.tree(top + shift), linear_tree(bottom, self.names))
@@ -133,7 +171,7 @@ class _Namer:
                     counts[rest] += sign
                     exponent += sign
                 if exponent:
-                    self.add_binomial(self.value(top), bottom, exponent)
+                    self.add_integer_binomial(top, bottom, exponent)
         symbolic = [(key, exponent) for key, exponent in self.rising.items() if exponent and key[0].variables]
         for (offset, bound), exponent in symbolic:
             if 0 < -counts[bound] * exponent >= exponent**2 and len(symbolic) <= abs(counts[bound]):
@@ -157,8 +195,9 @@ class _Namer:
 
         self.families.append(_Family(tree, exponent, offset + self.value(bound), offset))
 
-    def powers(self) -> list[Tree]:
-        trees = []
+    def powers(self, common: Rational) -> tuple[list[Tree], Rational]:
+        """The powers, and the part of the common factor that they take in: `2 2^n` is `2^(1 + n)`."""
+        trees, taken = [], self.value(1)
         for variable, base in sorted(self.bases.items()):
             content, factors = base.factored()
             if base.is_algebraic:
@@ -167,9 +206,26 @@ class _Namer:
                 inverse = (
                     all(exponent < 0 for exponent in factors.values()) and abs(content.numerator) == 1 and base != -1
                 )
-                exponent = times(-1 if inverse else 1, self.names[variable])
+                shift = _power_in(common / taken, base)
+                taken = taken * base**shift
+                exponent = times(-1 if inverse else 1, plus(shift, self.names[variable]))
                 trees.append(call("Power", self.tree(base**-1 if inverse else base), exponent))
-        return trees
+        return trees, taken
+
+
+def _power_in(value: Rational, base: Rational) -> int:
+    """s, if `base^s` is a whole numerator or denominator of the value's number, or is among its factors; else 0."""
+    (content, factors), (own_content, own) = value.factored(), base.factored()
+    for shift in (3, -3, 2, -2, 1, -1):
+        if own:
+            # A negative shift would hide a pole in the parameters.
+            fits = abs(own_content) == 1 and all(factors.get(f, 0) / p >= shift > 0 for f, p in own.items())
+        else:
+            wholes = abs(content), abs(content.numerator), Fraction(1, content.denominator)
+            fits = own_content > 0 and own_content**shift in wholes
+        if fits:
+            return shift
+    return 0
 
 
 def name_units(
@@ -177,7 +233,9 @@ def name_units(
 ) -> tuple[Tree, Rational]:
     """A tree and a rational function r with `tree = r * units`, chosen so that the `values / r` have few factors."""
     namer = _Namer(ring, names, index)
-    namer.take(units)
+    namer.take(tuple(sorted(units, key=repr)))  # so that the order of the input leaves no trace
+    namer.join_multiples()
+    namer.join_gammas()
     namer.join_fractions()
     namer.join_binomials()
     for bound, exponent in sorted(namer.factorials.items()):
@@ -186,13 +244,17 @@ def name_units(
     for (offset, bound), exponent in namer.rising.items():
         if exponent:
             namer.add_pochhammer(offset, bound, exponent)
+    for argument, exponent in sorted(namer.gammas.items(), key=repr):
+        if exponent:
+            namer.add_gamma(argument, exponent)
     divisor = ring.unit
     trees, basic = name_basic(ring, units, names, index)
     families: list[_Family | BasicFamily] = [*namer.families, *basic]
+    shifts = sorted(range(-_FARTHEST_SHIFT, _FARTHEST_SHIFT + 1), key=lambda shift: (abs(shift), -shift))
     for family in families:
-        shifts = sorted(range(-_FARTHEST_SHIFT, _FARTHEST_SHIFT + 1), key=lambda shift: (abs(shift), -shift))
-        options = {shift: divisor * family.quotient(shift) for shift in shifts}
-        _, _, best = min((_cost(values, option), rank, shift) for rank, (shift, option) in enumerate(options.items()))
-        divisor = options[best]
-        trees.append(power(family.tree(best), family.exponent))
-    return times(*namer.powers(), *trees, *namer.trees), divisor * namer.scale
+        options = [(divisor * way.quotient(s), way.tree(s)) for s in shifts for way in (family, family.twin) if way]
+        divisor, tree = min(options, key=lambda option: _cost(values, option[0]))
+        trees.append(power(tree, family.exponent))
+    divisor = divisor * namer.scale
+    powers, taken = namer.powers(common_factor(values) / divisor if namer.bases else ring.unit)
+    return times(*powers, *trees, *namer.trees), divisor * taken

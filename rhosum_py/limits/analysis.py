@@ -5,6 +5,8 @@ from __future__ import annotations
 import random
 from collections.abc import Callable, Collection, Hashable, Iterator
 from fractions import Fraction
+from itertools import accumulate
+from operator import mul
 from typing import TypeVar
 
 from rhosum_py.algebra import numbers
@@ -17,6 +19,7 @@ from rhosum_py.limits import numerics
 from rhosum_py.limits.assumptions import Assumptions
 from rhosum_py.limits.constants import ONE, ZERO, Constant
 from rhosum_py.limits.expansion import Expander, SumConstant
+from rhosum_py.limits.growing import Unknown, with_unknowns
 from rhosum_py.limits.hypergeometric import classical_sum
 from rhosum_py.limits.polylogs import NotReduced, ratios, value_at_infinity
 from rhosum_py.limits.reading import constant_of, presented
@@ -53,8 +56,8 @@ class Analysis:
     ) -> None:
         self.variable, self.integers, self._simplify = variable, frozenset(integers) - {variable}, simplify
         self.assumptions = Assumptions(assumptions)
-        self.positive: set[Scalar] = set()
-        self.nonzero: set[Scalar] = set()
+        self._rough = Expander(variable, 1, self.integers)
+        self.positive, self.nonzero = self._rough.positive, self._rough.nonzero
         self.subtracted = False  # whether a constant was written as a sum of terms less their growth
         self._resolved: dict[SumConstant, Constant] = {}
 
@@ -69,6 +72,40 @@ class Analysis:
     def vanishes(self, tree: Tree) -> bool:
         """Whether the expression tends to zero."""
         return self._with_enough_terms(lambda e: next(self._unbounded(e.expand(tree)), None) is None, tree)
+
+    def plainly_converges(self, tree: Tree, degree: int) -> bool:
+        """Whether the size of n^degree times the expression shows that its sum converges absolutely."""
+        return all(
+            (rate := self._growth(scale)) < 0
+            or (not rate and self._is_plainly_negative(scale.offset + top + degree + 1))
+            for scale, top in self._sizes(tree)
+        )
+
+    def has_no_constant_term(self, tree: Tree, degree: int) -> bool:
+        """Whether the size of the expression shows this for its product with any rational function of this degree."""
+        flat = (scale.offset + top + degree for scale, top in self._sizes(tree) if not scale.d and scale.base == ONE)
+        return all(map(self._is_plainly_negative, flat))
+
+    def _sizes(self, tree: Tree) -> list[tuple[Scale, int]]:
+        try:
+            parts = self._rough.expand(tree).parts
+        except TooFewTerms:
+            parts = self._with_enough_terms(lambda expander: expander.expand(tree).parts, tree)
+        return [(scale, int(part.top)) for scale, part in parts.items() if part.top != EXACT]
+
+    def _is_plainly_negative(self, exponent: Scalar) -> bool:
+        return eventual_sign(exponent, self.integers) == -1 and self._decays(exponent)
+
+    def converges_geometrically(self, tree: Tree) -> bool:
+        """Whether a sum differs from a constant by terms that are known to be exponentially small."""
+
+        def decide(expander: Expander) -> bool:
+            parts = dict(expander.expand(tree).parts)
+            fixed = parts.pop(Scale(), Part({}, EXACT))
+            small = (s.d < 0 or (not s.d and self._is_bounded(s.base.scalar()) and s.base**2 != ONE) for s in parts)
+            return fixed.error == EXACT and set(fixed.terms) <= {(0, 0)} and all(small)
+
+        return self._with_enough_terms(decide, tree)
 
     def finite_part(self, tree: Tree) -> Constant:
         """The constant term of the series, which is the limit if there is one."""
@@ -92,7 +129,8 @@ class Analysis:
         """In each scale, the terms through 1/n^order. Those that a larger exponential leaves undefined are dropped."""
 
         def truncated(expander: Expander) -> Series:
-            parts, hidden = {}, []
+            parts: dict[Scale, Part] = {}
+            hidden = []
             for scale, part in expander.expand(tree).parts.items():
                 if part.error >= -order:
                     raise TooFewTerms(int(part.error) + order + 1)
@@ -167,7 +205,7 @@ class Analysis:
 
     def _unbounded(self, series: Series) -> Iterator[tuple[Scale, int, int, Constant]]:
         """The terms that do not tend to zero, those that grow exponentially first."""
-        rates = {scale: self._growth(scale) for scale, part in series.parts.items() if not self._cancels(scale, part)}
+        rates = {scale: self._growth(scale) for scale in series.parts}
         for scale in sorted((scale for scale in rates if rates[scale] >= 0), key=lambda scale: -rates[scale]):
             part, is_number = series.parts[scale], isinstance(scale.offset, Fraction)
             for j, m in sorted(part.terms, reverse=True):
@@ -180,15 +218,6 @@ class Analysis:
             else:
                 if part.error != EXACT and (rates[scale] or not self._decays(scale.offset + int(part.error))):
                     raise TooFewTerms
-
-    def _cancels(self, scale: Scale, part: Part) -> bool:
-        """Whether a part with a symbolic base is exactly zero, and so asks for no assumption."""
-        if part.error != EXACT or not free_symbols(scale.base.tree()):
-            return False
-        try:
-            return not any(self._resolve(c) for c in part.terms.values())
-        except Undetermined:
-            return False
 
     def _is_zero(self, value: Constant) -> bool:
         """Unreduced constants may hide a zero, so a value counts as non-zero only if it is so at a point."""
@@ -220,12 +249,27 @@ class Analysis:
                 self._resolved[atom] = self._sum_constant(atom)
             return self._resolved[atom]
 
-        return value.substitute(known)
+        result = value.substitute(known)
+        if unknowns := [atom for atom in result.atoms() if isinstance(atom, Unknown)]:
+            # They did not cancel, so the sums must converge; the simplest one is asked to first.
+            word = min(unknowns, key=lambda atom: (len(atom.word), repr(atom))).word
+            for ratio in accumulate((x for _, x in word), mul):
+                if self._growth(Scale(base=Constant.of(ratio))) > 0:
+                    raise Undetermined
+            self._resolved.clear()
+            return self._resolve(value)
+        return result
+
+    def _is_bounded(self, x: Scalar) -> bool:
+        base = Constant.of(x)
+        return self.assumptions.is_small(base) if free_symbols(base.tree()) else self._growth(Scale(base=base)) <= 0
 
     def _sum_constant(self, constant: SumConstant) -> Constant:
         if constant.letters:
             letters, factor = constant.letters
-            if any([self._growth(Scale(base=Constant.of(ratio))) > 0 for ratio in ratios(letters)]):  # noqa: C419
+            if not any(letter.shift for letter in letters) and not all(map(self._is_bounded, ratios(letters))):
+                return with_unknowns(letters, self._is_bounded) * factor
+            if any(self._growth(Scale(base=Constant.of(ratio))) > 0 for ratio in ratios(letters)):
                 raise Undetermined
             try:
                 return value_at_infinity(letters) * factor
@@ -240,7 +284,7 @@ class Analysis:
         return self._convergent_form(constant)
 
     def _convergent_form(self, constant: SumConstant) -> Constant:
-        """If F - G tends to the constant, it is F(s) - G(s) plus the sum of the differences from s + 1 on."""
+        """With G the growth of the sum F, the limit of F - G is F(s) - G(s) plus the sum of its later differences."""
         n, term, low = self.variable, constant.term, constant.low
         index = fresh_name("k", (free_symbols(term) - {n}) | free_symbols(low) | self.integers)
         if self._simplify and not self.integers.isdisjoint(free_symbols(term) | free_symbols(low)):
@@ -262,7 +306,7 @@ class Analysis:
         head.append(times(-1, replace(total, {n: plus(count - 1, low)})))
         difference = replace(plus(term, times(-1, total), replace(total, {n: plus(-1, n)})), {n: index})
         rest = ranged("Sum", difference, index, plus(count, low), "Infinity")
-        return constant_of(plus(*head), self.integers) + Constant.atom(rest)
+        return constant_of(plus(*head), self.integers) + Constant.atom(rest) + self.finite_part(total)
 
     def _remainder(self, expander: Expander, term: Tree, growth: list[Tree]) -> Series:
         """The partial sums less the growth, without their constant term."""

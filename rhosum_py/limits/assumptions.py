@@ -36,11 +36,15 @@ class Assumptions:
                         found.append(abs(value))
         return found
 
+    def is_small(self, base: Constant) -> bool:
+        """Whether `Abs[base] < 1` plainly follows from the bases so far."""
+        return any(modulus <= 1 for modulus in self._moduli(base, -1))
+
     def assume_small(self, base: Constant) -> bool:
         """Adds `Abs[base] < 1`. Returns False instead if the bases so far force `Abs[base] > 1`."""
         if any(modulus >= 1 for modulus in self._moduli(base, 1)):
             return False
-        if not any(modulus <= 1 for modulus in self._moduli(base, -1)):
+        if not self.is_small(base):
             self._small.append(base)
         return True
 

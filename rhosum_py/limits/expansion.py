@@ -18,8 +18,11 @@ from rhosum_py.limits.chains import Letters
 from rhosum_py.limits.constants import ONE, Constant
 from rhosum_py.limits.reading import GOLDEN_RATIO, constant_of, s_sum_letters, s_sum_levels, s_sum_term, scalar_of
 from rhosum_py.limits.scalars import coefficients, eventual_sign, is_whole, scalar_tree
-from rhosum_py.limits.series import Series, exponential
+from rhosum_py.limits.series import Scale, Series, exponential
 from rhosum_py.limits.special import EULER_GAMMA, HALF, PI
+
+#: The head of a geometrically convergent sum less its limit.
+TAIL = "#Tail"
 
 _ONE, _NIL = Fraction(1), Fraction(0)
 _E = Constant.atom("E")
@@ -86,6 +89,8 @@ class Expander:
                 tail = tail if order else tail + Series.term(EULER_GAMMA * -1)
                 scale = self._constant(times((-1) ** order, call("Factorial", order)))
                 return self._at(Series.term(scale) * tail, plus(-1, argument), tree)
+            case Call(head, (whole,)) if head == TAIL:
+                return Series({scale: part for scale, part in self.expand(whole).parts.items() if scale != Scale()})
             case Call("S", (_, *_, bound)):
                 return self._s_sum(tree, bound)
         if parts := range_of(tree):

@@ -1,4 +1,4 @@
-"""The classical sums of hypergeometric series: the exponential series, the binomial series and Gauss's sum."""
+"""The classical series: the exponential and binomial ones, Gauss's sum and its derivatives, and Hurwitz's."""
 
 from __future__ import annotations
 
@@ -7,12 +7,14 @@ from fractions import Fraction
 
 from rhosum_py.algebra.symbolic import Scalar, Symbolic
 from rhosum_py.errors import UndefinedError
-from rhosum_py.expressions.tree import Call, Tree, free_symbols, range_of, replace
-from rhosum_py.limits.constants import ZERO, Constant
+from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, range_of, replace, times
+from rhosum_py.limits.chains import Letter
+from rhosum_py.limits.constants import ONE, ZERO, Constant
 from rhosum_py.limits.expansion import gamma_arguments
+from rhosum_py.limits.polylogs import value_at_infinity
 from rhosum_py.limits.reading import constant_of
 from rhosum_py.limits.scalars import coefficients, scalar_tree
-from rhosum_py.limits.special import gamma
+from rhosum_py.limits.special import gamma, hurwitz
 
 
 def classical_sum(term: Tree, index: str, low: Tree) -> tuple[Constant, Scalar | None] | None:
@@ -21,6 +23,9 @@ def classical_sum(term: Tree, index: str, low: Tree) -> tuple[Constant, Scalar |
     At the ratio 1 the value is analytic in the parameters, and so is the constant term of the partial
     sums also where they grow like a power.
     """
+    match term:
+        case Call("Power", (base, exponent)) if base == index and low == 1 and not isinstance(exponent, int):
+            return None if index in free_symbols(exponent) else (Constant.atom(call("Zeta", times(-1, exponent))), None)
     ratio = _ratio(term, index)
     if not isinstance(ratio, Symbolic) or not isinstance(low, int):
         return None
@@ -36,6 +41,8 @@ def classical_sum(term: Tree, index: str, low: Tree) -> tuple[Constant, Scalar |
         x = x * parts[-1] ** exponent
         if len(parts) == 2:
             (above if exponent > 0 else below).extend([parts[0] / parts[1]] * abs(exponent))
+    if x in (1, -1) and (value := _with_pole(term, index, low, x, above, below)) is not None:
+        return value, None
     if not (len(above) == len(below) == (2 if x == 1 else 1) or (not above and len(below) == 1)):
         return None
     for b in sorted(b for b in below if isinstance(b, Fraction) and b.denominator == 1 and b + low > 0):
@@ -44,6 +51,42 @@ def classical_sum(term: Tree, index: str, low: Tree) -> tuple[Constant, Scalar |
         except (UndefinedError, ZeroDivisionError):
             continue
     return None
+
+
+def _with_pole(
+    term: Tree, index: str, low: int, x: Scalar, above: list[Scalar], below: list[Scalar]
+) -> Constant | None:
+    """Terms x^k/(k + b)^m, and terms Pochhammer[a, j]/(Pochhammer[c, j] j^m) with j = k + b, for m = 1 or c = 1."""
+    for b in dict.fromkeys(above):
+        order = min(above.count(b), below.count(b + 1))
+        tops, bottoms = Counter(above) - Counter([b] * order), Counter(below) - Counter([b + 1] * order)
+        first = b + low
+        if not order or not first or tops.total() != bottoms.total() or tops.total() > 1:
+            continue
+        scale = constant_of(replace(term, {index: low})) * first**order
+        if not tops:
+            return value_at_infinity((Letter(x, first - 1, order),)) * scale * x
+        a, c = (next(iter(group)) - b for group in (tops, bottoms))
+        if x != 1 or not isinstance(first, Fraction) or first.denominator > 1 or first < 0 or (order > 1 and c != 1):
+            continue
+        try:
+            rising: Scalar = a / c
+            skipped: Scalar = Fraction(0)
+            for j in range(1, int(first)):
+                skipped, rising = skipped + rising / j**order, rising * (a + j) / (c + j)
+            return (_gauss_derivative(a, c, order) - Constant.of(skipped)) * scale * (1 / rising)
+        except (UndefinedError, ZeroDivisionError):
+            continue
+    return None
+
+
+def _gauss_derivative(a: Scalar, c: Scalar, order: int) -> Constant:
+    """For c = 1, from the coefficients of z in Gamma[1 + z] Gamma[1 - a]/Gamma[1 - a + z] = 2F1(a, z; 1 + z; 1)."""
+    logs = [(hurwitz(s, c) - hurwitz(s, c - a)) * Fraction(-1) ** s for s in range(1, order + 1)]
+    series = [ONE]
+    for i in range(1, order + 1):
+        series.append(Constant.total(logs[j] * series[i - 1 - j] for j in range(i)) * Fraction(1, i))
+    return series[order] * Fraction(-1) ** (order - 1)
 
 
 def _from_start(

@@ -21,13 +21,13 @@ from rhosum_py.expressions.printer import excerpt
 from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, plus, power, range_of, ranged, replace, times
 from rhosum_py.limits.constants import Constant
 from rhosum_py.limits.expansion import Expander, SumConstant
-from rhosum_py.limits.reading import s_sum_term
-from rhosum_py.limits.scalars import scalar_tree
+from rhosum_py.limits.reading import s_sum_term, scalar_of
+from rhosum_py.limits.scalars import is_whole, scalar_tree
 from rhosum_py.limits.series import Scale, Series, TooFewTerms
 
 MINUS_INFINITY = times(-1, "Infinity")
 _INDEX, BALL = "#k", "#one"
-_DOUBLINGS = 9
+_DOUBLINGS = 12
 _MOST_SHAPES = 200
 _MOST_LOGS = 5
 
@@ -79,15 +79,24 @@ def _value(tree: Call, bits: int) -> Number:
 
 def in_balls(tree: Tree, index: str = _INDEX) -> Tree:
     """The same tree with sums that add balls, if `BALL` is the ball 1; long sums of fractions are slow."""
-    if isinstance(tree, Call) and tree.head == "S" and tree.arguments[-1] == index:
-        tree = s_sum_as_sums(tree, index)
+    if isinstance(tree, Call) and tree.head == "S" and free_symbols(bound := tree.arguments[-1]) == {index}:
+        tree = s_sum_as_sums(tree, bound) if is_whole(scalar_of(bound), {index}) else tree
     if not isinstance(tree, Call):
         return tree
     if (parts := range_of(tree)) and tree.head == "Sum":
         body = times(BALL, in_balls(parts[0], parts[1]))
         return tree if parts[3] == "Infinity" or parts[2] == MINUS_INFINITY else ranged("Sum", body, *parts[1:])
+    if tree.head == "Pochhammer" and isinstance(start := _number(tree.arguments[0]), Fraction):
+        return Call(tree.head, (times(start, BALL), tree.arguments[1]), tree.place)
     if tree.head in ("Plus", "Times") or (tree.head == "Power" and isinstance(tree.arguments[1], int)):
         return Call(tree.head, tuple(in_balls(part, index) for part in tree.arguments), tree.place)
+    return tree
+
+
+def _number(tree: Tree) -> Tree:
+    """A sum or product of numbers as one number."""
+    if isinstance(tree, Call) and tree.head in ("Plus", "Times"):
+        return (plus if tree.head == "Plus" else times)(*map(_number, tree.arguments))
     return tree
 
 
@@ -127,23 +136,22 @@ def _with_tail(term: Tree, bits: int, tree: Call) -> Ball:
         if highest > 0:
             expander = Expander(_INDEX, length + int(highest))
             expander.expand(total)
-    spare = 64
-    with numbers.precision(2 * bits + spare):
-        evaluator = _evaluator(bits + 20)
+    constants = expander.constants[-1:] if fast else expander.constants
     before: _Match | None = None
-    cut = 8 * length
-    for _ in range(_DOUBLINGS + 5 * fast):
-        with numbers.precision(2 * bits + spare):
-            now = _Match(expander.constants[-1:] if fast else expander.constants, evaluator, cut, fast)
-            if before is not None:
-                if any(map(_is_stable, before.unbounded, now.unbounded)):
-                    raise DivergentError(f"{excerpt(tree)} diverges", place=tree.place)
-                if (result := _settled(before.value, now.value, bits)) is not None:
-                    return result
-        if not numbers.agree(now.value, now.value, bits + 8):  # digits were lost to cancellation
-            spare = 4 * spare + cut
-            with numbers.precision(2 * bits + spare):
-                evaluator = _evaluator(bits + 20)
+    cut, work = 8 * length, 2 * bits + 64
+    evaluators: dict[int, Evaluator] = {}
+    while cut < length << _DOUBLINGS + 5 * fast and work < 64 * (bits + cut):
+        with numbers.precision(work):
+            if work not in evaluators:
+                evaluators[work] = _evaluator(work - bits - 44)
+            now = _Match(constants, evaluators[work], cut, fast)
+            if before is not None and any(map(_is_stable, before.unbounded, now.unbounded)):
+                raise DivergentError(f"{excerpt(tree)} diverges", place=tree.place)
+            if not numbers.agree(now.value, now.value, bits + 8):  # digits were lost to cancellation
+                work *= 2
+                continue
+            if before is not None and (result := _settled(before.value, now.value, bits)) is not None:
+                return result
         before, cut = now, 2 * cut
     raise NotFoundError(f"{excerpt(tree)} converges too slowly for a numerical value", place=tree.place)
 

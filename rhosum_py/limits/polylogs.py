@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
 from functools import lru_cache
 from itertools import accumulate
@@ -88,10 +89,19 @@ def _single(letter: Letter) -> Constant:
         if shift < 0:
             return (moved + Constant.of((1 + shift) ** -power)) * Constant.of(x)
         return moved * Constant.of(1 / x) - Constant.of(shift**-power)
-    if shift == -HALF and isinstance(x, Fraction) and x > 0:
-        root = Constant.of(x) ** HALF
+    if shift == -HALF and (root := _square_root(x)) is not None:
         return (polylogarithm(power, root) - polylogarithm(power, root * -1)) * root * Fraction(2) ** (power - 1)
     return _unreduced((letter,))
+
+
+def _square_root(x: Scalar) -> Constant | None:
+    """Either root, unless x has a minus sign."""
+    content, factors = (x, []) if isinstance(x, Fraction) else x.factored()
+    if content < 0:
+        return None
+    if any(exponent % 2 for _, exponent in factors):
+        return Constant.of(x) ** HALF
+    return Constant.of(content) ** HALF * math.prod((f ** (exponent // 2) for f, exponent in factors), start=_ONE)
 
 
 def polylogarithm(order: int, x: Constant) -> Constant:
@@ -104,6 +114,10 @@ def polylogarithm(order: int, x: Constant) -> Constant:
 
 
 def _polylogarithm(order: int, x: Scalar) -> Constant:
+    if x not in (0, 1) and (root := _square_root(x)) is not None and not root.atoms():
+        return (_polylogarithm(order, root.scalar()) + _polylogarithm(order, -root.scalar())) * (_ONE * 2) ** (
+            order - 1
+        )
     if order == 1:
         return logarithm(1 - x) * -1
     if x in (0, 1, -1):
@@ -141,7 +155,12 @@ def _half_integer_chain(chain: Letters) -> Constant:
 
 
 def _integer_chain(chain: Letters) -> Constant:
-    words = regularised(tuple((letter.power, letter.x) for letter in chain), _ONE, mul)
+    return sum_word_value(tuple((letter.power, letter.x) for letter in chain))
+
+
+def sum_word_value(whole: SumWord) -> Constant:
+    """As `value_at_infinity`, for strict inequalities between the indices."""
+    words = regularised(whole, _ONE, mul)
     return Constant.total(_integral(integral_word(word, mul)) * c for (count, word), c in words.items() if not count)
 
 

@@ -17,7 +17,7 @@ def scalar_tree(value: Scalar) -> Tree:
     content, factors = value.factored()
     trees = []
     for factor, exponent in factors:
-        terms = (factor.monomials() or [])[::-1]
+        terms = sorted(factor.monomials() or [], key=lambda term: sum(term[0].values()))
         if terms[0][1] < 0 and content < 0 and exponent % 2:  # 1 - x reads better than -(-1 + x)
             terms, content = [(powers, -c) for powers, c in terms], -content
         products = (times(c, *(power(cast(Tree, name), e) for name, e in powers.items())) for powers, c in terms)

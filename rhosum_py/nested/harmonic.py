@@ -88,11 +88,12 @@ def _harmonic(reader: Reader, order: int, bound: Tree) -> Element:
         part for part in (Rational.variable(ring.field, INDEX) + rest).factored()[1] if INDEX in part.variables
     )
     step = factor.position(INDEX)[1]
-    if (offset := (rest - step).as_fraction()) is not None:  # through PolyGamma, whose values have a normal form
-        values = [reader.read(call("PolyGamma", order - 1, argument)) for argument in (1, offset + 1)]
+    offset = Writer(ring, {}).rational(rest - step)
+    if ring.writes_zeta or not rest.variables:  # through PolyGamma, whose values have a normal form
+        values = [reader.read(call("PolyGamma", order - 1, argument)) for argument in (1, plus(1, offset))]
         start = (values[0] - values[1]) * Fraction((-1) ** order, factorial(order - 1))
     else:
-        start = constant(ring, call("S", order, Writer(ring, {}).rational(rest - step)))
+        start = constant(ring, call("S", order, offset))
     return start + _shifted_harmonic(reader, order, form.plus(step), rest - step)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
+from math import gcd
 from typing import NamedTuple
 
 from rhosum_py.algebra.linear import Linear
@@ -19,6 +20,7 @@ from rhosum_py.recurrences.shortening import by_constant, by_right_factor
 from rhosum_py.rings.element import Element
 from rhosum_py.rings.regions import Obstacle, Region, Residues
 from rhosum_py.rings.values import admit
+from rhosum_py.summation.constants import has_unreduced_constants
 from rhosum_py.summation.driver import Plan
 from rhosum_py.summation.residues import Pieces, by_residues, halved, piecewise_tree
 from rhosum_py.summation.setting import Setting, pole_conditions
@@ -79,15 +81,16 @@ def _with_right_factor(setting: Setting, equation: Equation) -> Equation:
     return by_right_factor(whole, setting.value, equation.order - 1) or equation
 
 
-def solved(setting: Setting, equation: Equation) -> Closed | bool:
-    """The closed form of the problem; or else whether it is proved that there is none."""
+def solved(setting: Setting, equation: Equation, stride: int = 1, offset: int = 0) -> Closed | bool:
+    """The closed form of the problem at `stride * n + offset`; or else whether it is proved that there is none."""
     if any(atom.system for atom in equation.right_side.atoms()):
         equation = compose(annihilate(equation.right_side, equation.variable, equation.start), equation)
     setting.listener(f"solving a recurrence of order {equation.order}")
     solver = Solver(equation, setting.cone)
-    values = [setting.value(solver.start + step) for step in range(solver.order if solver.dimension >= 0 else 0)]
+    points = range(solver.start, solver.start + solver.order) if solver.dimension >= 0 else ()
+    values = [setting.value(stride * point + offset) for point in points]
     if (solution := solver.fitted(values)) is None:
-        return solver.complete
+        return solver.complete and not (solver.dimension > 0 and has_unreduced_constants(values))
     region = Region(setting.cone)
     for factor in equation.coefficients[-1].factored()[1]:
         region.avoid(factor)
@@ -116,13 +119,33 @@ def _closed(setting: Setting, found: Closed | Equation) -> Closed:
     return closed_or_refused(setting, found, solved(setting, found))
 
 
+def _closed_or_pieces(setting: Setting, found: Closed | Equation) -> Closed | Pieces:
+    """A recurrence in steps of M is also solved on each residue class modulo M."""
+    if isinstance(found, Closed):
+        return found
+    operator, right_side, variable, start = found = _with_right_factor(setting, found)
+    outcome, stride = solved(setting, found), gcd(*(step for step, part in enumerate(operator) if part))
+    if isinstance(outcome, Closed) or stride < 2 or any(atom.system for atom in right_side.atoms()):
+        return closed_or_refused(setting, found, outcome)
+    parts = []
+    for offset in range(stride):
+        images = {variable: Linear(((variable, stride),), offset)}
+        thinned = [part.substitute(images) for part in operator[::stride]]
+        equation = Equation(thinned, right_side.substitute(images), variable, -((offset - start) // stride))
+        if not isinstance(part := solved(setting, equation.normalised(), stride, offset), Closed):
+            return closed_or_refused(setting, found, outcome and part)
+        parts.append(part)
+    pieces = halved(Pieces([part.element for part in parts], max(part.start for part in parts)), variable)
+    return pieces if len(pieces.elements) > 1 else Closed(pieces.elements[0], pieces.start)
+
+
 def sum_answer(setting: Setting) -> Formula:
     """A closed form in the variable; failing that, one for each of its residue classes."""
 
     def attempt(plan: Plan) -> Closed | Pieces:
         found = _describe(setting, plan)
         if not isinstance(found, Pieces):
-            return _closed(setting, found)
+            return _closed_or_pieces(setting, found)
         if any(map(has_sum_members, found.elements)):
             return _closed(setting, _interlaced(setting, found))
         with suppress(Obstacle):
@@ -198,11 +221,12 @@ def _lowered(first: int, proved: int, holds: Callable[[int], bool]) -> int:
 
 
 def _conditions(setting: Setting, trees: list[Tree]) -> tuple[Tree, ...]:
-    return (*setting.conditions(), *sorted(pole_conditions(trees, set(setting.ring.field.parameters)), key=repr))
+    poles = set(pole_conditions(trees, set(setting.ring.field.parameters)))
+    return (*setting.conditions(), *sorted(poles, key=repr))
 
 
 def formula_answer(setting: Setting, closed: Closed) -> Formula:
-    tree = setting.writer.write(closed.element)
+    tree = setting.writer.present(closed.element)
     return _formula(setting, tree, max(closed.start, _reread(setting, tree, closed.element)))
 
 
@@ -222,7 +246,7 @@ def recurrence_answer(setting: Setting, equation: Equation) -> Recurrence:
     operator, right_side, variable, proved = equation
     if not setting.variable_is_last and equation.order:
         raise NotFoundError("a recurrence was found, but no initial values for it")
-    tree = setting.writer.write(right_side)
+    tree = setting.writer.present(right_side)
     proved = max(proved, _reread(setting, tree, right_side))
     start, values = max(proved, setting.problem.start or 0), {}
     if setting.variable_is_last:

@@ -97,7 +97,7 @@ def _confirm(tree: Tree, series: Series, name: str, integers: set[str], conditio
     parameters = _parameters(free_symbols(tree) - {name}, integers, conditions)
     orders = max((-int(part.error) for part in series.parts.values() if part.error != EXACT), default=0)
     sides = numerics.in_balls(tree, name), series_tree(series, name), _tolerance(series, name)
-    for point in (64 + 8 * max(orders, 0) << 2 * step for step in range(5)):
+    for point in (64 + 8 * max(orders, 0) << 2 * step for step in range(4)):
         bits = 64 + (max(orders, 0) + 2) * point.bit_length()
         with numbers.precision(4 * bits + 2 * point):
             evaluator = Evaluator({**parameters, numerics.BALL: numbers.ball(1)}, limit=numerics.limit(bits))

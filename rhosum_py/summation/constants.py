@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from rhosum_py.errors import UndefinedError
+from rhosum_py.expressions.problem import Formula, Problem
 from rhosum_py.expressions.tree import Call, Tree, call, range_of, subtrees
 from rhosum_py.nested import harmonic
 from rhosum_py.nested.reading import Reader, Rule
 from rhosum_py.nested.writing import Writer
+from rhosum_py.rings import products
 from rhosum_py.rings.element import Element, Ring
 from rhosum_py.rings.products import constant
 
@@ -18,6 +21,7 @@ if TYPE_CHECKING:
     from rhosum_py.limits.constants import Constant
 
 ASSUMPTIONS = "assumptions"  # the key in the ring's memory
+_SEALED = "#Sealed"
 _NAMED = ("Zeta", "Log", "PolyLog", "PolyGamma")
 
 
@@ -36,6 +40,24 @@ def convergence_conditions(ring: Ring) -> list[Tree]:
     return list(ring.memory[ASSUMPTIONS].conditions()) if ASSUMPTIONS in ring.memory else []
 
 
+def has_unreduced_constants(elements: Iterable[Element]) -> bool:
+    """Whether there is an infinite `Sum`, which may obey relations that the ring does not know."""
+    atoms = (atom for element in elements for atom in element.atoms())
+    return any(isinstance(atom, products.Constant) and _is_basic(atom.tree) for atom in atoms)
+
+
+def least_written(problem: Problem, found: Formula) -> Formula:
+    """A constant that did not reduce stays the sum that was given, unless it has become simpler."""
+
+    def size(tree: Tree) -> tuple[int, int]:
+        parts = list(subtrees(tree))
+        return sum(range_of(part) is not None and _is_basic(part) for part in parts), len(parts)
+
+    if found.variable is None and size(found.result)[0] and size(found.result) > size(problem.expression):
+        return replace(found, result=problem.expression)
+    return found
+
+
 def _is_basic(atom: object) -> bool:
     """Whether an atom of a reduced constant is an atom of the ring as it stands."""
     if not isinstance(atom, Call):
@@ -43,6 +65,28 @@ def _is_basic(atom: object) -> bool:
     if parts := range_of(atom):
         return parts[3] == "Infinity"
     return atom.head == "S" and atom.arguments[-1] == "Infinity"
+
+
+def unreduced(ring: Ring, tree: Call) -> Element:
+    """An infinite sum as a constant of its own."""
+    known: dict[Tree, int] = ring.memory.setdefault(_SEALED, {})
+    known.setdefault(tree, len(known))
+    return constant(ring, tree)
+
+
+def sealed(ring: Ring, tree: Tree) -> Tree:
+    """The tree with a mark in place of each sum that is known to be `unreduced`, so that it is not tried again."""
+    known: dict[Tree, int] = ring.memory.get(_SEALED, {})
+    if not known or not isinstance(tree, Call):
+        return tree
+    if _is_basic(tree) and tree in known:
+        return call(_SEALED, known[tree])
+    return Call(tree.head, tuple(sealed(ring, part) for part in tree.arguments), tree.place)
+
+
+def _read_sealed(reader: Reader, tree: Call, exponent: int) -> Element:
+    (found,) = (whole for whole, serial in reader.ring.memory[_SEALED].items() if (serial,) == tree.arguments)
+    return reader.raised(constant(reader.ring, found), exponent)
 
 
 def element_of(ring: Ring, value: Constant, read: Callable[[Tree], Element]) -> Element:
@@ -53,16 +97,16 @@ def element_of(ring: Ring, value: Constant, read: Callable[[Tree], Element]) -> 
         part = read(type(value)({monomial - basic: c}).tree())
         for atom, exponent in basic:
             assert isinstance(atom, Call) and isinstance(exponent, Fraction)
-            part = part * constant(ring, atom) ** int(exponent)
+            part = part * unreduced(ring, atom) ** int(exponent)
         parts.append(part)
     return ring.total(parts)
 
 
 def _read_named(reader: Reader, tree: Call, exponent: int) -> Element:
     arguments = [reader.read(argument) for argument in tree.arguments]
-    if tree.head == "PolyGamma" and ((x := arguments[1].as_rational()) is None or x.as_fraction() is None):
-        return harmonic.read_polygamma(reader, tree, exponent)
     if any(argument.variables for argument in arguments):
+        if tree.head == "PolyGamma":
+            return harmonic.read_polygamma(reader, tree, exponent)
         return reader.raised(reader.opaque(tree), exponent)
     from rhosum_py.limits.reading import constant_of
 
@@ -77,7 +121,7 @@ def _read_named(reader: Reader, tree: Call, exponent: int) -> Element:
 
 
 def _read_as_it_stands(reader: Reader, tree: Call, exponent: int) -> Element:
-    return reader.raised(reader.opaque(tree), exponent)
+    return reader.raised(constant(reader.ring, tree), exponent)
 
 
 def _read_s_sum(reader: Reader, tree: Call, exponent: int) -> Element:
@@ -88,4 +132,4 @@ def _read_s_sum(reader: Reader, tree: Call, exponent: int) -> Element:
     return reader.raised(s_sum_at_infinity(reader, tree), exponent)
 
 
-RULES: dict[str, Rule] = {**dict.fromkeys(_NAMED, _read_named), "S": _read_s_sum}
+RULES: dict[str, Rule] = {**dict.fromkeys(_NAMED, _read_named), "S": _read_s_sum, _SEALED: _read_sealed}

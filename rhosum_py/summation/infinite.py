@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from rhosum_py.algebra.field import INDEX
 from rhosum_py.algebra.linear import Linear, constant_form
+from rhosum_py.algebra.rational import Rational
 from rhosum_py.errors import DivergentError, NotFoundError, UnsupportedError
 from rhosum_py.expressions.printer import excerpt
 from rhosum_py.expressions.tree import Call, Tree, free_symbols, fresh_name, ranged, replace, times
@@ -24,16 +25,17 @@ from rhosum_py.holonomic.systems import Relation, has_sum_members
 from rhosum_py.limits.analysis import FINITE_PART, Analysis, Undetermined
 from rhosum_py.limits.assumptions import Assumptions
 from rhosum_py.limits.constants import Constant
+from rhosum_py.limits.expansion import TAIL
 from rhosum_py.limits.reading import s_sum_term
 from rhosum_py.limits.scalars import scalar_tree
+from rhosum_py.nested.polynomials import Names
 from rhosum_py.nested.reading import Reader
-from rhosum_py.nested.words import HERE, partial_sums
-from rhosum_py.nested.writing import Writer
-from rhosum_py.rings.element import Element, Ring
-from rhosum_py.rings.products import constant
+from rhosum_py.nested.words import HERE, Nested, partial_sums
+from rhosum_py.nested.writing import Labelled, Writer
+from rhosum_py.rings.element import Atom, Element, Ring, split
 from rhosum_py.rings.regions import Obstacle, Region, Residues, Wall, floor_quotient
 from rhosum_py.rings.values import admit, confine_atoms, has_pole
-from rhosum_py.summation.constants import ASSUMPTIONS, element_of
+from rhosum_py.summation.constants import ASSUMPTIONS, element_of, sealed, unreduced
 from rhosum_py.summation.nodes import (
     ONE,
     Node,
@@ -113,7 +115,7 @@ def _from_low(driver: Driver, node: Sum, low: Linear, region: Region, plan: Plan
             raise
         summation = Summation(body, variable, start, Linear(), driver.ring.zero, inner, node.label)
         return _in_blocks(driver, summation, residues.modulus, end, region, plan)
-    if has_sum_members(summand, variable):
+    if has_sum_members(summand):
         raise Obstacle("a sum inside an infinite sum has no closed form, so its convergence is not known")
     summation = Summation(body, variable, start, Linear(), summand, inner, node.label)
     limits = _Limits(driver, variable, region, plan)
@@ -121,10 +123,22 @@ def _from_low(driver: Driver, node: Sum, low: Linear, region: Region, plan: Plan
         limits.require(Analysis.converges, summand, node.label)
     first, _ = inner.window(max(start, 1), Linear())
     if not _separates(summand, variable) or (tail := limits.of_sum(summand, first, end)) is None:
-        return driver.definite(node, summation, region, plan, _InfiniteRelations)
+        element = driver.definite(node, summation, region, plan, _InfiniteRelations)
+        if plan.solve > 1 and has_sum_members(element):
+            _split_by_residues(summand, variable)
+        return element
     region.include(inner.projected(constant_form(first), constant_form(first)))
     head_terms = Plus(tuple(summation.terms(constant_form(start), constant_form(first - 1))))
     return driver.represent(head_terms, region, plan) + tail
+
+
+def _split_by_residues(summand: Element, variable: int) -> None:
+    """A pole at 2k + n gives a recurrence in steps of two, which may have solutions for even and for odd n."""
+    for value in summand.terms.values():
+        for factor in value.denominator:
+            form = factor.vanishing_form
+            if form is not None and (slope := abs(form.coefficient(variable))) > 1:
+                floor_quotient(form, slope)
 
 
 def _separates(summand: Element, variable: int) -> bool:
@@ -144,7 +158,7 @@ def _in_blocks(driver: Driver, summation: Summation, modulus: int, end: str, reg
             for term in terms:
                 inner = Region(summation.inner.cone)
                 element = driver.represent(term, inner, plan._replace(solve=type(plan)().solve))
-                if has_sum_members(element, variable):
+                if has_sum_members(element):
                     raise Obstacle("a sum inside an infinite sum has no closed form")
                 _Limits(driver, variable, region, plan).require(Analysis.vanishes, element, label)
                 region.include([form for form in inner.inequalities() if variable not in form.variables])
@@ -159,6 +173,17 @@ def _in_blocks(driver: Driver, summation: Summation, modulus: int, end: str, reg
     raise Obstacle(f"an infinite sum would have to be split into {modulus} residue classes")
 
 
+class _Tail(Labelled):
+    """A sum less its limit."""
+
+    def __init__(self, atom: Nested, tree: Tree) -> None:
+        super().__init__(atom.ring, atom.variables)
+        self.tree = tree
+
+    def label(self, names: Names) -> Tree:
+        return Call(TAIL, (self.tree,))
+
+
 class _Limits:
     """Takes limits of elements in the last variable. The region shrinks to where they hold."""
 
@@ -171,7 +196,9 @@ class _Limits:
         self.writer = Writer(self.ring, {**names, variable: self.name})
 
     def _read(self, tree: Tree) -> Element:
-        return self.driver.represent(from_tree(tree, self.bindings), self.region, self.plan.for_right_side())
+        return self.driver.represent(
+            from_tree(sealed(self.ring, tree), self.bindings), self.region, self.plan.for_right_side()
+        )
 
     def _simplified(self, tree: Tree) -> Tree:
         element = self._read(tree)
@@ -193,26 +220,59 @@ class _Limits:
         assumptions_of(self.ring).include(analysis.assumptions)
         return result
 
+    def _without(self, negligible: Callable[[Analysis, Tree, int], bool], element: Element) -> Element:
+        """Drops the terms that the degree of their coefficient shows to be negligible, which saves expanding them."""
+        variable = self.variable
+
+        def significant(analysis: Analysis) -> Element:
+            kept = {}
+            for (units, sums), value in element.terms.items():
+                moving = self.writer.write(self.ring.term(split(units, variable)[0], split(sums, variable)[0]))
+                degree = value.degree(variable) - sum(f.degree(variable) * e for f, e in value.denominator.items())
+                if not negligible(analysis, moving, degree):
+                    kept[units, sums] = value
+            return Element(self.ring, kept)
+
+        for factor in dict.fromkeys(factor for value in element.terms.values() for factor in value.denominator):
+            for part in Rational.of(self.ring.field, factor).leading_coefficient(variable).factored()[1]:
+                self.region.avoid(part)
+        return self._analyse(significant)
+
+    def _limit_plus_tail(self, atom: Atom) -> Element | None:
+        """With this in place of a sum, a growing factor times the sum's limit cancels exactly, if it does."""
+        if not isinstance(atom, Nested) or atom.parameters or self.variable not in atom.variables:
+            return None
+        if not atom.word[0].units:
+            return None
+        whole = self.ring.term((), ((atom, 1),))
+        tree = self.writer.write(whole)
+        if not self._analyse(lambda analysis: analysis.converges_geometrically(tree)):
+            return None
+        return self._finite_part(whole) + self.ring.term((), ((_Tail(atom, tree), 1),))
+
     def require(self, test: Callable[[Analysis, Tree], bool], summand: Element, label: str) -> None:
-        tree = self.writer.write(summand)
         try:
-            if self._analyse(lambda analysis: test(analysis, tree)):
+            split_up = summand.mapped(self.ring.scalar, self._limit_plus_tail)
+            tails = self.writer.write(self._without(Analysis.plainly_converges, split_up))
+            if self._analyse(lambda analysis: test(analysis, tails)):
                 return
         except Undetermined:
             raise NotFoundError(f"it could not be decided whether the sum over {label} converges") from None
         if summand.variables - {self.variable}:
             raise DivergentError(f"the sum over {label} diverges, at least for large values of its integer symbols")
-        raise DivergentError(f"the sum over {label} diverges: its terms are {excerpt(self._labelled(tree, label))}")
+        raise DivergentError(f"the sum over {label} diverges: its terms are {excerpt(self._labelled(summand, label))}")
 
-    def _labelled(self, tree: Tree, label: str) -> Tree:
+    def _labelled(self, element: Element, label: str) -> Tree:
+        tree = self.writer.write(element)
         return replace(tree, {self.name: label}) if label and label not in self.ring.field.parameters else tree
 
-    def _finite_part(self, tree: Tree) -> Element:
+    def _finite_part(self, element: Element) -> Element:
+        tree = self.writer.write(self._without(Analysis.has_no_constant_term, element))
         return element_of(self.ring, self._analyse(lambda analysis: analysis.finite_part(tree)), self._read)
 
     def finite_part(self, element: Element) -> Element:
         try:
-            return self._finite_part(self.writer.write(element))
+            return self._finite_part(element)
         except Undetermined:
             raise Obstacle("a boundary term at infinity has no known finite part") from None
 
@@ -222,11 +282,11 @@ class _Limits:
         try:
             if not any(atom.system and self.variable in atom.variables for atom in summand.atoms()):
                 partial = partial_sums(self.ring, summand.substitute({self.variable: HERE}), first)
-                return self._finite_part(self.writer.write(partial.substitute({INDEX: here})))
+                return self._finite_part(partial.substitute({INDEX: here}))
             antidifference, remainder = tower_for(summand, self.variable).reduce(summand)
             if not remainder and not has_pole(antidifference, {self.variable: constant_form(first)}):
                 start = substitute(from_element(antidifference), {self.variable: constant_form(first)})
-                limit = self._finite_part(self.writer.write(antidifference))
+                limit = self._finite_part(antidifference)
                 return limit - self.driver.represent(start, self.region, self.plan)
         except Undetermined:
             pass
@@ -234,7 +294,7 @@ class _Limits:
             return None
         if end == FINITE_PART:
             raise Obstacle("a divergent part of an infinite sum has no known finite part")
-        return constant(self.ring, ranged("Sum", self.writer.write(summand), self.name, first, "Infinity"))
+        return unreduced(self.ring, ranged("Sum", self.writer.write(summand), self.name, first, "Infinity"))
 
 
 def _positive_form(reader: Reader, tree: Tree) -> Linear:

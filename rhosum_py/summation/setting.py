@@ -19,7 +19,7 @@ from rhosum_py.expressions.problem import Listener, Problem
 from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, range_of, subtrees
 from rhosum_py.holonomic import sequences
 from rhosum_py.nested import basic, gammas, harmonic, trigonometric
-from rhosum_py.nested.polynomials import linear_tree
+from rhosum_py.nested.polynomials import Names, linear_tree
 from rhosum_py.nested.writing import Writer
 from rhosum_py.rings.element import Element, Ring
 from rhosum_py.rings.regions import Cone, Obstacle, Region, Wall
@@ -27,6 +27,7 @@ from rhosum_py.summation import constants
 from rhosum_py.summation.driver import Driver, Plan
 from rhosum_py.summation.equations import with_sequences
 from rhosum_py.summation.nodes import Node, from_tree, substitute, sum_depth
+from rhosum_py.summation.walls import cone_within
 
 Result = TypeVar("Result")
 RULES = {**basic.RULES, **trigonometric.RULES, **gammas.RULES, **harmonic.RULES, **sequences.RULES, **constants.RULES}
@@ -80,12 +81,20 @@ def choose_variable(problem: Problem, tree: Tree) -> str | None:
     candidates = bound_symbols(tree, s_sums=False) or bound_symbols(tree)
     if not candidates and problem.task in ("recurrence", "simplify", "check", "asymptotics"):
         candidates = free_symbols(tree)
+    if not candidates and constants.has_infinity(tree) and len(set(problem.integers) & free_symbols(tree)) == 1:
+        candidates = set(problem.integers) & free_symbols(tree)
     if len(candidates) > 1 and candidates - set(problem.integers):
         candidates -= set(problem.integers)
     if len(candidates) > 1:
         names = ", ".join(write(name) for name in sorted(candidates))
         raise UnsupportedError(f"the variable could be any of {names}: choose one with --var")
     return next(iter(candidates), None)
+
+
+def inequality(form: Linear, names: Names) -> Tree:
+    """`form >= 0`, with no minus sign before a symbol."""
+    above = Linear(tuple(term for term in form.terms if term[1] > 0))
+    return call("GreaterEqual", linear_tree(above, names), linear_tree(above.minus(form), names))
 
 
 class Setting:
@@ -107,6 +116,8 @@ class Setting:
         self.ring.writes_zeta = constants.wants_zeta(tree)
         self.rules = with_sequences(self.ring, RULES, problem.given)
         self._arrange(order, Cone((None,) * len(order)))
+        self.takes_other_side = self.has_other_side = False  # of the first wall between integer symbols
+        self._walls: list[dict[str, int]] = []
         self._numbers: Callable[[int], Number] | None = None
         if variable and symbols <= {variable} and problem.task != "solve" and not problem.given:
             with suppress(RhoSumError):
@@ -127,7 +138,7 @@ class Setting:
         return self.variable == len(self.integers)
 
     def node(self, tree: Tree) -> Node:
-        return from_tree(tree, self.bindings)
+        return from_tree(constants.sealed(self.ring, tree), self.bindings)
 
     def at(self, node: Node, index: int) -> Element:
         """The exact value at one value of the variable, term by term."""
@@ -155,9 +166,7 @@ class Setting:
         found: list[Tree] = [call("Unequal", call("Abs", self.writer.names[q]), 1) for q in self.ring.field.bases]
         for form in sorted(self.assumed.inequalities()):
             if form.constant < 0 or any(slope < 0 for _, slope in form.terms):
-                above = Linear(tuple(term for term in form.terms if term[1] > 0))
-                sides = (linear_tree(side, self.writer.names) for side in (above, above.minus(form)))
-                found.append(call("GreaterEqual", *sides))
+                found.append(inequality(form, self.writer.names))
         return found + constants.convergence_conditions(self.ring)
 
     def _plans(self) -> list[Plan]:
@@ -196,17 +205,18 @@ class Setting:
         raise NotFoundError(f"the search ended without an answer: {reasons[0]}")
 
     def _assume(self, form: Linear) -> None:
-        """Takes the side of a wall between the integer symbols on which the form is not negative."""
-        falling = [term for term in form.terms if term[1] < 0]
-        names = self.writer.names
-        if any(self.cone.bounds) or len(falling) != 1 or falling[0][1] != -1:
-            sign = write(linear_tree(form, names))
+        """Takes one side of a wall between the integer symbols: at first that on which the form is not negative."""
+        sides = [{self.integers[slot - 1]: sign * slope for slot, slope in form.terms} for sign in (1, -1)]
+        if self._walls:
+            sides.sort(key=lambda side: -sum(slope * self._walls[0].get(name, 0) for name, slope in side.items()))
+        cones = [(side, cone) for side in sides if (cone := cone_within(self.integers, [*self._walls, side]))]
+        if not cones:
+            sign = write(linear_tree(form, self.writer.names))
             raise UnsupportedError(f"the answer depends on the sign of {sign}; give a value to one of its symbols")
-        bounded = self.integers[falling[0][0] - 1]
-        order = [*(name for name in self.integers if name != bounded), bounded]
-        images = {slot: Linear.variable(order.index(name) + 1) for slot, name in enumerate(self.integers, 1)}
-        bound = form.without(falling[0][0]).substitute(images).homogeneous
-        self._arrange(order, Cone((*[None] * (len(order) - 1), bound)))
+        self.has_other_side |= not self._walls and len(cones) == 2
+        side, (order, cone) = cones[-1 if self.takes_other_side and not self._walls else 0]
+        self._walls.append(side)
+        self._arrange(order, cone)
 
 
 def pole_conditions(trees: Iterable[Tree], generic: frozenset[str] | set[str]) -> Iterator[Tree]:

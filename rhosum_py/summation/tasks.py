@@ -7,12 +7,14 @@ from collections.abc import Callable
 from rhosum_py.errors import RhoSumError, UnsupportedError
 from rhosum_py.expressions.evaluate import Limit
 from rhosum_py.expressions.problem import Answer, Listener, Problem, Recurrence
-from rhosum_py.summation.answers import recurrence, recurrence_answer, sum_answer
+from rhosum_py.nested.reading import DenominatorError
+from rhosum_py.summation.answers import recurrence, recurrence_answer
 from rhosum_py.summation.comparison import compare
-from rhosum_py.summation.constants import has_infinity
+from rhosum_py.summation.constants import has_infinity, least_written
 from rhosum_py.summation.evaluation import evaluated
 from rhosum_py.summation.selfcheck import confirm
 from rhosum_py.summation.setting import Setting, choose_variable
+from rhosum_py.summation.sides import widest_answer
 from rhosum_py.summation.solving import solve
 
 
@@ -21,14 +23,25 @@ def _setting(problem: Problem, listener: Listener | None) -> Setting:
 
 
 def _sum(problem: Problem, listener: Listener | None) -> Answer:
-    return sum_answer(_setting(problem, listener))
+    try:
+        found = widest_answer(_setting(problem, listener))
+    except DenominatorError:
+        from rhosum_py.summation import quotients
+
+        return quotients.formula(_setting(problem, listener))
+    return least_written(problem, found) if problem.task == "sum" else found
 
 
 def _recurrence(problem: Problem, listener: Listener | None) -> Answer:
     setting = _setting(problem, listener)
     if setting.name is None:
         raise UnsupportedError("a recurrence needs a variable, and the expression has none")
-    return recurrence_answer(setting, recurrence(setting))
+    try:
+        return recurrence_answer(setting, recurrence(setting))
+    except DenominatorError:
+        from rhosum_py.summation import quotients
+
+        return quotients.recurrence(_setting(problem, listener))
 
 
 _CHECKED: dict[str, Callable[[Problem, Listener | None], Answer]] = {
@@ -50,16 +63,20 @@ def _limit(problem: Problem, bits: int | None = None) -> Limit | None:
 
 def answer(problem: Problem, listener: Listener | None = None) -> Answer:
     """Every answer, and every partial answer of a failure, has passed the self-check."""
-    if problem.task == "eval" and not problem.expand:
+    if problem.expand:
+        from rhosum_py.summation.expansion import expanded
+
+        return expanded(problem, listener, answer, _limit)
+    if problem.task == "eval":
         return evaluated(problem, listener, lambda bits: _limit(problem, bits))
-    if problem.task == "asymptotics" and not problem.expand:
+    if problem.task == "asymptotics":
         from rhosum_py.summation.asymptotic import asymptotics
 
         return asymptotics(problem, lambda closing: answer(closing, listener))
-    if problem.task == "check" and not problem.expand:
+    if problem.task == "check":
         return compare(problem, listener)
-    if problem.task not in _CHECKED or problem.expand:
-        raise UnsupportedError(f"{'an expansion' if problem.expand else problem.task} is not supported")
+    if problem.task not in _CHECKED:
+        raise UnsupportedError(f"{problem.task} is not supported")
     try:
         found = _CHECKED[problem.task](problem, listener)
     except RhoSumError as error:

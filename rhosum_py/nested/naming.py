@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from itertools import permutations
 from math import factorial, gcd
 from typing import NamedTuple
 
@@ -57,7 +58,7 @@ class _Namer:
         self.rising: Counter[tuple[Rational, Linear]] = Counter()  # (c, L) is Pochhammer[c + 1, L]
         self.gammas: Counter[Rational] = Counter()
         self.families: list[_Family] = []
-        self.scale = Fraction(1)  # the trees are this many times the atoms
+        self.scale = ring.unit  # the trees are this many times the atoms
 
     def value(self, value: int | Fraction | Linear) -> Rational:
         return Rational.of(self.field, value)
@@ -88,7 +89,7 @@ class _Namer:
         if as_zeta and exponent > 0 and exponent % 2 == 0:
             weight = int(exponent)
             self.trees.append(call("Zeta", weight))
-            self.scale = abs(bernoulli(weight)) * Fraction(2**weight, 2 * factorial(weight))
+            self.scale = self.scale * abs(bernoulli(weight)) * Fraction(2**weight, 2 * factorial(weight))
         else:
             self.trees.append(power("Pi", number(exponent)))
 
@@ -137,6 +138,26 @@ class _Namer:
                 self.rising[offset, bound] -= exponent
                 self.gammas[offset + 1] -= exponent
                 self.add_gamma(offset + 1 + self.value(bound), exponent)
+
+    def join_quotients(self) -> None:
+        """`Pochhammer[c + 1, K] / (Pochhammer[c + 1, L] (K - L)!)` is `Binomial[c + K, K - L]`.
+
+        The reciprocal of `Pochhammer[c + 1, L]` is also `(-1)^L Pochhammer[-c, -L]`.
+        """
+        for first, second in permutations([key for key in self.rising if key[0].variables], 2):
+            (offset, bound), (other, form) = first, second
+            sign, reflected = 1 if self.rising[first] > 0 else -1, other != offset
+            count, direction = bound.plus(form, 1 if reflected else -1), sign if reflected else -sign
+            if reflected and other + offset not in (0, -1):
+                continue
+            if self.rising[first] and self.rising[second] * direction > 0 > self.factorials[count] * sign:
+                self.rising.subtract({first: sign, second: direction})
+                self.factorials[count] += sign
+                self.add_binomial(offset + self.value(bound), count, sign)
+                if reflected:
+                    self.add_power(self.value(-1), form, 1)
+                    if other == -offset:
+                        self.scale = self.scale * (offset / (offset - self.value(form))) ** sign
 
     def add_gamma(self, argument: Rational, exponent: int) -> None:
         self.families.append(_Family(lambda shift: call("Gamma", self.tree(argument + shift)), exponent, argument - 1))
@@ -237,6 +258,7 @@ def name_units(
     namer.join_multiples()
     namer.join_gammas()
     namer.join_fractions()
+    namer.join_quotients()
     namer.join_binomials()
     for bound, exponent in sorted(namer.factorials.items()):
         if exponent:
@@ -247,7 +269,7 @@ def name_units(
     for argument, exponent in sorted(namer.gammas.items(), key=repr):
         if exponent:
             namer.add_gamma(argument, exponent)
-    divisor = ring.unit
+    divisor = namer.scale
     trees, basic = name_basic(ring, units, names, index)
     families: list[_Family | BasicFamily] = [*namer.families, *basic]
     shifts = sorted(range(-_FARTHEST_SHIFT, _FARTHEST_SHIFT + 1), key=lambda shift: (abs(shift), -shift))
@@ -255,6 +277,5 @@ def name_units(
         options = [(divisor * way.quotient(s), way.tree(s)) for s in shifts for way in (family, family.twin) if way]
         divisor, tree = min(options, key=lambda option: _cost(values, option[0]))
         trees.append(power(tree, family.exponent))
-    divisor = divisor * namer.scale
     powers, taken = namer.powers(common_factor(values) / divisor if namer.bases else ring.unit)
     return times(*powers, *trees, *namer.trees), divisor * taken

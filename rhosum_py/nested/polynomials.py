@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from math import gcd, lcm
 
 from rhosum_py.algebra.field import Field
 from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.rational import Rational
-from rhosum_py.expressions.tree import Tree, call, number, plus, power, times
+from rhosum_py.expressions.tree import Call, Tree, call, number, plus, power, times
 
 Names = Mapping[int, Tree]
 
@@ -38,6 +39,12 @@ def polynomial_tree(polynomial: Rational, names: Names) -> Tree:
     return plus(*terms)
 
 
+def _starts_with_minus(tree: Tree) -> bool:
+    while isinstance(tree, Call) and tree.head in ("Plus", "Times"):
+        tree = tree.arguments[0]
+    return isinstance(tree, int | Fraction) and tree < 0
+
+
 def _basic_tree(value: Rational, names: Names) -> Tree:
     """Factored, with one power of each base in front, and `1 - a q^n` rather than `a q^n - 1`."""
     field, (content, factors) = value.field, value.factored()
@@ -58,13 +65,27 @@ def _basic_tree(value: Rational, names: Names) -> Tree:
 
 
 def rational_tree(value: Rational, names: Names) -> Tree:
-    """Factored."""
+    """Factored; `1/(1 - x)` rather than `-1/(-1 + x)`."""
     content, factors = value.factored()
     if value.field.bases:
         return _basic_tree(value, names)
-    ordered = sorted(factors, key=lambda factor: (len(factor.polynomial), len(factor.text), factor.text))
-    parts = (power(polynomial_tree(Rational.of(value.field, factor), names), factors[factor]) for factor in ordered)
+    parts = []
+    for factor in sorted(factors, key=lambda factor: (len(factor.polynomial), len(factor.text), factor.text)):
+        polynomial = Rational.of(value.field, factor)
+        tree = polynomial_tree(polynomial, names)
+        if content < 0 and factors[factor] % 2 and _starts_with_minus(tree):
+            content, tree = -content, polynomial_tree(-polynomial, names)
+        parts.append(power(tree, factors[factor]))
     return times(number(content), *parts)
+
+
+def common_factor(values: Sequence[Rational]) -> Rational:
+    """The factors that all the values have, above or below, and the number that makes their contents coprime."""
+    contents, factors = zip(*(value.factored() for value in values), strict=True)
+    content = Fraction(gcd(*(part.numerator for part in contents)), lcm(*(part.denominator for part in contents)))
+    exponents = {factor: [part.get(factor, 0) for part in factors] for factor in factors[0]}
+    shared = {factor: max(min(found), 0) + min(max(found), 0) for factor, found in exponents.items()}
+    return Rational.from_factors(values[0].field, content, shared)
 
 
 def compact_tree(value: Rational, names: Names) -> Tree:

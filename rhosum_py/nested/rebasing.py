@@ -1,0 +1,190 @@
+"""Exchanges the ring's own sums for others that make an answer shorter.
+
+If a sum is `c * atom + rest` with a number c and a rest free of the atom, it can stand in for the atom, and the
+sums of the answer stay algebraically independent. So `Sum[1/(i^2 Binomial[2i,i])]` replaces a combination of two
+sums over `1/Binomial[2i,i]`, and `S[2,1,2n]` one of cyclotomic sums at n.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from itertools import islice, product
+from math import isqrt, lcm
+
+from rhosum_py.algebra.field import INDEX, Factor
+from rhosum_py.algebra.linear import Linear, constant_form
+from rhosum_py.algebra.rational import Rational
+from rhosum_py.nested.words import HERE, Nested, Summand, Word, antidifference, contract, scaled, summand
+from rhosum_py.rings.element import Atom, Element, Monomial, Ring, remembered, shifted_units
+from rhosum_py.rings.ground import Letter
+from rhosum_py.rings.products import Exponential, Product, exponential
+
+_MOST_TERMS = 400  # of an answer that is worth the search
+_MOST_VARIANTS = 18  # of one nested sum
+_DEEPEST = 4
+
+
+class Alias(Atom):
+    """Any word at any linear form, its outermost sum starting at `low`. It is only there to be written."""
+
+    def __init__(self, ring: Ring, word: Word, argument: Linear, low: int) -> None:
+        super().__init__(ring, argument.variables, (len(word), 0))
+        self.word, self.argument, self.low = word, argument, low
+
+
+@remembered
+def _alias(ring: Ring, word: Word, argument: Linear, low: int) -> tuple[Alias, Element]:
+    """The atom and what it stands for."""
+    expansion = {Word(): ring.one}
+    for letter in reversed(word):
+        expansion = antidifference(ring, scaled(expansion, letter.element))
+    value = contract(ring, expansion).substitute({INDEX: argument})
+    if not low:
+        value += word[0].element.substitute({INDEX: constant_form(0)})
+    return Alias(ring, word, argument, low), value
+
+
+def base_of(ring: Ring, units: Monomial) -> Rational:
+    """x, if the powers among the units are `x^j`."""
+    base = ring.unit
+    for atom, exponent in units:
+        if isinstance(atom, Exponential):
+            base = base * atom.base**exponent
+    return base
+
+
+def _has_product(letter: Summand) -> bool:
+    return any(isinstance(atom, Product) for atom, _ in letter.units)
+
+
+def _index(ring: Ring) -> Factor:
+    return ring.field.intern(ring.field.generators[INDEX])
+
+
+def _letter_variants(ring: Ring, letter: Summand, alone: bool) -> list[Summand]:
+    """The letter, and others with the same units and no pole at a positive integer."""
+    factor, order = letter.letter.factor, letter.letter.order
+    if factor and letter.linear is not None and letter.linear.constant < 0:
+        return [summand(ring, letter.units, Letter(factor.shift(INDEX, 1), order, 0)), letter]
+    if not _has_product(letter) or ring.field.bases:
+        return [letter]
+    shapes = [Letter(_index(ring), power, 0) for power in (order + 1, order + 2, order) if power]
+    if alone:
+        shapes += [Letter(None, 0, 0), Letter(None, 0, 1)]
+        for part in sorted(shifted_units(ring, letter.units, INDEX, 1).factored()[1], key=repr):
+            if part.linear is not None and part.variables == {INDEX} and part.linear.constant > 0:
+                shapes += [Letter(part.shift(INDEX, step), power, 0) for step in (0, -1) for power in (1, order + 1)]
+    return list(dict.fromkeys([letter, *(summand(ring, letter.units, shape) for shape in shapes)]))
+
+
+def _roots(base: Rational, degree: int) -> list[Rational]:
+    """Rational x with `x^degree = base`."""
+    if base == 1:
+        return [base] if degree % 2 else [base, -base]
+    content, factors = base.factored()
+    root = Fraction(isqrt(abs(content.numerator)), isqrt(content.denominator))
+    if degree != 2 or root**2 != content or any(power % 2 for power in factors.values()):
+        return []
+    value = Rational.from_factors(base.field, root, {factor: power // 2 for factor, power in factors.items()})
+    return [value, -value]
+
+
+def _variants(atom: Nested) -> Iterator[tuple[Word, Linear, int]]:
+    """Sums that may be `c * atom + rest`: S-sums at a multiple of the bound, and words with other letters."""
+    ring, word = atom.ring, atom.word
+    forms = [letter.linear for letter in word if letter.linear is not None]
+    if len(forms) == len(word) and (modulus := lcm(*(form.content for form in forms))) > 1:
+        choices = [
+            [
+                summand(ring, units, Letter(_index(ring), letter.letter.order, 0))
+                for root in _roots(base_of(ring, letter.units), modulus)
+                for units, _ in exponential(ring, root, HERE).terms
+            ]
+            for letter in word
+        ]
+        if modulus ** len(word) <= 2**_DEEPEST:
+            yield from ((other, atom.argument.scaled(modulus), 1) for other in product(*choices))
+    choices = [_letter_variants(ring, letter, len(word) == 1) for letter in word]
+    for other in islice(product(*choices), _MOST_VARIANTS):
+        if other != word:
+            yield other, atom.argument, 1
+        if len(other) == 1 and _can_start_at_zero(other[0]):
+            yield other, atom.argument, 0
+
+
+def _can_start_at_zero(letter: Summand) -> bool:
+    factor = letter.letter.factor
+    if factor is None or factor.linear is None:
+        return factor is None or not _has_product(letter)
+    return letter.linear is None and factor.linear.constant > 0
+
+
+def _weight(atom: Atom) -> int:
+    """Unnamed sums cost most; of cyclotomic sums, those with `0 <= b < a` are the usual ones."""
+    if not isinstance(atom, Nested | Alias):
+        return 0
+    return sum(
+        12 + letter.element.terms[letter.units, ()].size
+        if letter.linear is None
+        else 2 + 4 * (letter.linear != HERE) + 3 * (letter.linear.constant < 0)
+        for letter in atom.word
+    )
+
+
+def _cost(element: Element) -> int:
+    return sum(2 + value.size + sum(_weight(atom) for atom, _ in sums) for (_, sums), value in element.terms.items())
+
+
+def _poles(element: Element) -> set[Factor]:
+    """The factors of denominators that could delay the start of an answer."""
+    factors = {factor for value in element.terms.values() for factor in value.denominator}
+    return {factor for factor in factors if factor.vanishing_form is not None and factor.vanishing_form.constant <= 0}
+
+
+def _exchanged(element: Element, atom: Atom, image: Element) -> Element:
+    return element.mapped(element.ring.scalar, lambda part: image if part is atom else None)
+
+
+def _images(atom: Nested, done: list[tuple[Atom, Element]]) -> Iterator[Element]:
+    """The atom in terms of each sum that can stand in for it, after the exchanges that are done."""
+    ring, own = atom.ring, ((), ((atom, 1),))
+    for word, argument, low in _variants(atom):
+        try:
+            alias, value = _alias(ring, word, argument, low)
+        except ZeroDivisionError:
+            continue
+        for earlier, image in done:
+            value = _exchanged(value, earlier, image)
+        rest = value.filtered(lambda shape: shape != own)
+        if own in value.terms and not value.terms[own].variables and atom not in set(rest.atoms()):
+            yield (ring.term((), ((alias, 1),)) - rest) * value.terms[own] ** -1
+
+
+def rebased(element: Element, eligible: Callable[[Nested], bool]) -> Element:
+    """An equal element in which eligible sums are exchanged, the deepest first, as long as that shortens it."""
+    if len(element.terms) > _MOST_TERMS:
+        return element
+    done: list[tuple[Atom, Element]] = []
+    tried: set[Atom] = set()
+    while True:
+        atoms = [
+            atom
+            for atom in element.atoms()
+            if isinstance(atom, Nested) and atom not in tried and not atom.parameters and eligible(atom)
+        ]
+        if not atoms:
+            return element
+        atom = max(atoms, key=_precedence)
+        tried.add(atom)
+        if len(atom.word) > _DEEPEST or any(letter.letter.basic for letter in atom.word):
+            continue
+        trials = [(_exchanged(element, atom, image), image) for image in _images(atom, done)]
+        trials = [trial for trial in trials if _poles(trial[0]) <= _poles(element)]
+        if trials and _cost((best := min(trials, key=lambda trial: _cost(trial[0])))[0]) < _cost(element):
+            element = best[0]
+            done.append((atom, best[1]))
+
+
+def _precedence(atom: Nested) -> tuple[int, int, int, str]:
+    return len(atom.word), sum(letter.letter.order for letter in atom.word), _weight(atom), repr(atom)

@@ -52,6 +52,7 @@ def creative_telescoping(outer: Quotients, tree: Call) -> Relation:
     summand = put(body, {index: plus(own, linear_tree(low.homogeneous, scope.names))})
     bottom, top = low.constant, high.minus(low.homogeneous)
     slot, region = outer.region.inner(top, scope.ring.field.levels)
+    region.require(Linear.variable(slot, -max(bottom, 0)))
 
     def search(inner: Quotients) -> tuple[list[Tree], Tree, list[Doubt]]:
         inner.field.budget, sides = _BUDGET, []
@@ -66,7 +67,9 @@ def creative_telescoping(outer: Quotients, tree: Call) -> Relation:
 
     try:
         bindings = {**scope.bindings, own: Linear.variable(slot)}
-        weights, certificate, doubts = in_field(scope._replace(bindings=bindings, name=own, region=region), None, search)
+        weights, certificate, doubts = in_field(
+            scope._replace(bindings=bindings, name=own, region=region), None, search
+        )
     except WorkExhausted:
         raise NotFoundError(f"the search for a recurrence of {excerpt(tree)} ended without one") from None
     first, last = region.window(max(bottom, 0), top)
@@ -100,7 +103,7 @@ def closed_form(outer: Quotients, tree: Call) -> Periodic:
     if len(coefficients := [part for part in rational if part is not None]) == len(weights) and coefficients[0]:
         if (element := outer.element(right_side)) is not None:
             found = _by_the_engine(outer, tree, Equation(coefficients, element, outer.slot, outer.anchor()))
-        if found is None and (solution := _by_factors(outer, tree, coefficients, outer.written(right_side))) is not None:
+        if found is None and (solution := _by_factors(outer, tree, coefficients, right_tree)) is not None:
             found = outer.read(solution)
     if found is None:
         raise Unsolved(f"no closed form was found for {excerpt(tree)}, only a recurrence")
@@ -131,16 +134,17 @@ def _by_factors(outer: Quotients, sequence: Tree, operator: Sequence[Rational], 
     """
     name, slot, write = outer.scope.name or "", outer.slot, outer.writer.rational
     if len(operator) == 1:
-        quotient = times(right_side, power(write(operator[0]), -1))
-        return outer.written(outer.read(quotient))
-    if (ratio := next(iter(HypergeometricSearch(operator, slot)), None)) is None:
+        terms = right_side.arguments if isinstance(right_side, Call) and right_side.head == "Plus" else (right_side,)
+        return outer.shortened(plus(*(times(term, power(write(operator[0]), -1)) for term in terms)))
+    if (solution := next(iter(HypergeometricSearch(operator, slot)), None)) is None:
         return None
+    ratio = solution.whole_quotient(slot)
     outer.region.require(Linear.variable(slot, -max(integer_roots(ratio, slot), default=-1) - 1))
     reduced = plus(outer.moved(sequence, plus(1, name)), times(-1, write(ratio), sequence))
     if (inner := _by_factors(outer, reduced, divide(operator, [-ratio, outer.ring.unit], slot)[0], right_side)) is None:
         return None
     start, index = outer.anchor(), outer.fresh(inner)
     product = ranged("Product", outer.moved(write(ratio), plus(-1, index)), index, start + 1, name)
-    term = outer.moved(times(outer.moved(inner, plus(-1, name)), power(product, -1)), index)
+    term = outer.moved(times(outer.moved(inner, plus(-1, name)), outer.written(outer.read(product, -1))), index)
     first = outer.write(outer.read(outer.moved(sequence, start)))
     return outer.written(outer.read(times(product, plus(first, ranged("Sum", term, index, start + 1, name)))))

@@ -9,7 +9,7 @@ from rhosum_py.algebra.field import INDEX, Factor
 from rhosum_py.algebra.linear import Linear, constant_form
 from rhosum_py.algebra.rational import Rational, total
 from rhosum_py.errors import UnsupportedError
-from rhosum_py.expressions.tree import Tree, free_symbols, plus, power, times
+from rhosum_py.expressions.tree import Call, Tree, free_symbols, plus, power, times
 from rhosum_py.fields.sequences import Periodic, Sequences
 from rhosum_py.fields.trees import content, size
 from rhosum_py.nested.polynomials import Names
@@ -64,6 +64,7 @@ class Embedding:
         self.own: dict[int, Tree] = {}  # the generators that the engine's ring does not have
         self._sources = {INDEX: self.ring.scalar(Linear.variable(self.slot))}
         self._variables = {self.slot: Rational.variable(self.field, INDEX)}
+        self._parameters: frozenset[int] = frozenset()
         self._atoms: dict[Atom, Periodic] = {}
         self._factors: dict[Factor, Rational] = {}
 
@@ -114,7 +115,12 @@ class Embedding:
     def _variable(self, variable: int) -> Rational:
         if variable not in self._variables:
             source = self.ring.scalar(Rational.variable(self.ring.field, variable))
-            self._variables[variable] = self._from_source(source, True).parts[0]
+            image = self._from_source(source, True).parts
+            if image[0] != image[-1]:
+                raise UnsupportedError("two products differ by a sign, which is not supported beside denominators")
+            self._variables[variable] = image[0]
+            if variable in self.ring.field.parameters.values():
+                self._parameters |= image[0].variables
         return self._variables[variable]
 
     def _image(self, atom: Atom, is_unit: bool) -> Periodic:
@@ -173,7 +179,7 @@ class Embedding:
 
         result = inserted(Rational(self.field, value.numerator))
         for factor, exponent in value.denominator.items():
-            if not (below := inserted(Rational.of(self.field, factor))):
+            if self.vanishes(below := inserted(Rational.of(self.field, factor))):
                 raise Obstacle("a derived term has a pole")
             self.require_nonzero(below)
             result = result / below**exponent
@@ -192,8 +198,13 @@ class Embedding:
 
     def is_plain(self, value: Rational) -> bool:
         """Whether the value is a rational function of generic parameters."""
-        sources = [self._sources[variable] for variable in value.variables]
-        return all(source.as_rational() is not None and not source.variables for source in sources)
+        return value.variables <= self._parameters
+
+    def vanishes(self, value: Rational) -> bool:
+        """The field does not know the relations among constants, such as square roots, but the ring does."""
+        if not value or self.is_plain(value):
+            return not value
+        return not self._polynomial(value, self._sources)
 
     def _polynomial(self, value: Rational, sources: Mapping[int, Element]) -> Element:
         """The numerator."""
@@ -241,6 +252,10 @@ class Embedding:
 
     def quotient_tree(self, value: Periodic, sources: Mapping[int, Element] | None = None) -> Tree:
         above, below = self.fraction(value, sources)
+        if len(constants := [factor for factor in below if not factor.variables and any(factor.atoms())]) > 1:
+            whole = self.ring.product(factor ** below[factor] for factor in constants)
+            if len(whole.terms) < sum(len(factor.terms) for factor in constants):  # such as 1 - Pi, in Sqrt[Pi]
+                below = {whole: 1, **{factor: below[factor] for factor in below if factor not in constants}}
         factors = []
         for factor, exponent in below.items():
             scale = 1 / content(self.writer.write(factor))
@@ -267,10 +282,12 @@ class Embedding:
             return value, sources
         later = Writer(self.ring, {self.slot: plus(1, self.scope.name)}, self.scope.taken)
         for variable, (is_product, step) in reversed(self.sequences.steps.items()):
-            if not is_product and variable != INDEX and variable in value.variables and variable not in self.own:
+            if is_product or variable == INDEX or variable not in value.variables or variable in self.own:
+                continue
+            if isinstance(label := later.write(sources[variable]), Call) and label.head in ("S", "Sum"):
                 images = (self.sequences.variable(variable) - step).parts
                 value = Periodic(tuple(part.at(variable, new) for part, new in zip(value.parts, images, strict=True)))
-                sources[variable] = self._named(later.write(sources[variable]))
+                sources[variable] = self._named(label)
         return value, sources
 
     def ring_part(self, value: Periodic, own: bool = False) -> Periodic:

@@ -14,24 +14,14 @@ from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.errors import TooLargeError, UndefinedError, UnsupportedError
 from rhosum_py.expressions.printer import excerpt
-from rhosum_py.expressions.tree import (
-    Call,
-    Tree,
-    call,
-    free_symbols,
-    fresh_name,
-    plus,
-    power,
-    range_of,
-    ranged,
-    times,
-)
+from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, fresh_name, plus, power, range_of, ranged, times
 from rhosum_py.fields.embedding import Embedding, Scope
 from rhosum_py.fields.sequences import Outgrown, Periodic, Sequences
 from rhosum_py.fields.trees import directions, factored_out, put, size
 from rhosum_py.fields.zeros import Samples, is_positive, zeros
 from rhosum_py.nested.polynomials import linear_tree
 from rhosum_py.nested.reading import Reader
+from rhosum_py.rings.element import Element
 from rhosum_py.rings.regions import Cone, Region
 
 Result = TypeVar("Result")
@@ -104,6 +94,20 @@ class Quotients(Embedding):
             self._trusting, self._known = before, known
         return tree
 
+    def shortened(self, tree: Tree) -> Tree:
+        """The tree in normal form; or its terms, where a common denominator would make it longer."""
+        value = self.read(tree)
+        if not isinstance(tree, Call) or tree.head != "Plus" or self.element(value) is not None:
+            return self.written(value)
+        groups: dict[frozenset[Element], Periodic] = {}
+        for term in map(self.read, tree.arguments):
+            for part in (whole := self.ring_part(term), term - whole):
+                below = frozenset(self.fraction(part)[1])
+                groups[below] = groups.get(below, self.sequences.zero) + part
+        if len(groups) > 1 and _weight(value) > sum(map(_weight, groups.values())):
+            return plus(*map(self.written, groups.values()))
+        return self.written(value)
+
     def read(self, tree: Tree, exponent: int = 1) -> Periodic:
         """`tree^exponent`, taken factor by factor as the engine does."""
         if (tree, exponent) not in self._known:
@@ -151,8 +155,8 @@ class Quotients(Embedding):
 
     def nonzero(self, tree: Tree, value: Periodic) -> None:
         """Shrinks the region to where a tree with this value is not 0, or else notes a doubt."""
-        if not all(value.parts):
-            where = " for every second value of the variable" if value else ""
+        if any(zero := list(map(self.vanishes, value.parts))):
+            where = "" if all(zero) else " for every second value of the variable"
             raise UndefinedError(f"the denominator {excerpt(tree)} is 0{where}", place=getattr(tree, "place", None))
         if self._trusting or tree in self._nonzero or all(map(self.is_plain, value.parts)):
             return
@@ -188,17 +192,16 @@ class Quotients(Embedding):
         name = self.fresh(tree)
         slopes = {symbol: weights.get(own.terms[0][0], 0) for symbol, own in self.scope.bindings.items()}
         line = put(tree, {symbol: times(slope, name) if slope else 0 for symbol, slope in slopes.items()})
-        start, doubts = self._along(name, lambda inner: inner.nonzero(line, inner.read(line)))
+        _, start, doubts = self._along(name, lambda inner: inner.nonzero(line, inner.read(line)))
         self.region.require(form.minus(start))
         return not doubts
 
-    def _along(self, name: str, action: Callable[[Quotients], object]) -> tuple[int, list[Doubt]]:
-        """The start and the doubts after an action in a new field, with this one integer symbol."""
+    def _along(self, name: str, action: Callable[[Quotients], Result]) -> tuple[Result, int, list[Doubt]]:
+        """The result, the start and the doubts of an action in a new field, with this one integer symbol."""
         scope = self.scope._replace(bindings={name: Linear.variable(1)}, name=name, region=Region(Cone((None,))))
 
-        def work(inner: Quotients) -> tuple[int, list[Doubt]]:
-            action(inner)
-            return inner.start, inner.doubts
+        def work(inner: Quotients) -> tuple[Result, int, list[Doubt]]:
+            return action(inner), inner.start, inner.doubts
 
         return in_field(scope, self._definite, work)
 
@@ -247,10 +250,12 @@ class Quotients(Embedding):
             return self.read(base) + self.read(times(sign, rest))
         name = self.fresh(tree)
         line = ranged(tree.head, body, index, low_tree, name)
-        start, doubts = self._along(name, lambda inner: inner.read(line))
+        (closed, stays), start, doubts = self._along(name, lambda new: (new.written(new.read(line)), bool(new.own)))
         self.region.require(high.minus(start))
         for doubted, first_value in doubts:
             self.doubts.append(Doubt(ranged("Product", doubted, name, first_value, top), self.start))
+        if not stays:
+            return self.read(put(closed, {name: top}))
         key = ranged(tree.head, put(body, {index: name}), name, low.constant, top)
         if key not in self._constants:
             self._constants[key] = self.adjoin_tree(key, False, None)
@@ -284,11 +289,11 @@ class Quotients(Embedding):
     def _product(self, tree: Call, terms: list[tuple[Tree, int]]) -> Periodic:
         back = self.sequences.one
         for term, sign in terms:
-            if not all(self.read(term).parts):
+            if any(map(self.vanishes, self.read(term).parts)):
                 raise UnsupportedError(f"infinitely many factors of {excerpt(tree)} are 0", place=tree.place)
             self.read(term, -1)
             back = back * self.read(term, sign)
-        if not (first := self.value(tree, self.anchor())):
+        if self.vanishes(first := self.value(tree, self.anchor())):
             return self.sequences.zero
         self.require_nonzero(first)
         step = self.sequences.shift(back)
@@ -334,15 +339,19 @@ class Quotients(Embedding):
             pass
         return ranged("Sum", put(summand, {name: index}), index, low, name)
 
-    def conditions(self, reach: int = 0) -> list[Tree]:
-        """The doubts, for all values from their starts up to the variable plus the reach."""
+    def conditions(self) -> list[Tree]:
+        """The doubts, for all values from their starts up to the variable."""
         found = []
         for tree, start in self.doubts:
             if (name := self.scope.name) is not None and name in free_symbols(tree):
                 index = self.fresh(tree)
-                tree = ranged("Product", put(tree, {name: index}), index, start, plus(reach, name))
+                tree = ranged("Product", put(tree, {name: index}), index, start, name)
             found.append(call("Unequal", tree, 0))
         return list(dict.fromkeys(found))
+
+
+def _weight(value: Periodic) -> int:
+    return sum(part.size for part in value.parts)
 
 
 def _too_general(tree: Call) -> UnsupportedError:

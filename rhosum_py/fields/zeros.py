@@ -145,10 +145,10 @@ def zeros(embedding: Embedding, samples: Samples, value: Periodic) -> Verdict:
                     continue
                 if number is None and proof is None and index > first + 4:
                     break
-                if exact := embedding.at(polynomial, index):
-                    embedding.require_nonzero(exact)
-                else:
+                if embedding.vanishes(exact := embedding.at(polynomial, index)):
                     found.append(index)
+                elif proof is not None:
+                    embedding.require_nonzero(exact)
     return Verdict(max(found, default=None), proved)
 
 

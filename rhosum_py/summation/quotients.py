@@ -69,7 +69,7 @@ def _first_defined(setting: Setting, field: Quotients, proved: int) -> int:
 
 def _lowered(field: Quotients, residual: Tree, first: int, proved: int) -> int:
     with suppress(UndefinedError):
-        while proved > first and not field.value(residual, proved - 1):
+        while proved > first and field.vanishes(field.value(residual, proved - 1)):
             proved -= 1
     return max(first, proved)
 
@@ -78,10 +78,10 @@ def _value(setting: Setting, field: Quotients, index: int) -> Tree:
     return field.write(field.read(field.moved(setting.tree, index)))
 
 
-def _conditions(setting: Setting, field: Quotients, trees: list[Tree], reach: int = 0) -> tuple[Tree, ...]:
+def _conditions(setting: Setting, field: Quotients, trees: list[Tree]) -> tuple[Tree, ...]:
     setting.least(field.region)
     poles = sorted(pole_conditions(trees, set(setting.ring.field.parameters)), key=repr)
-    return tuple(dict.fromkeys((*setting.conditions(), *field.conditions(reach), *poles)))
+    return tuple(dict.fromkeys((*setting.conditions(), *field.conditions(), *poles)))
 
 
 def formula(setting: Setting) -> Formula:
@@ -132,7 +132,7 @@ def recurrence(setting: Setting) -> Recurrence:
 
     def work(field: Quotients) -> Recurrence:
         coefficients, right_side = _relation(setting, field)
-        right_side, order = field.written(field.read(right_side)), len(coefficients) - 1
+        right_side, order = field.shortened(right_side), len(coefficients) - 1
         first = _first_defined(setting, field, proved := field.start)
         terms = (times(part, field.moved(setting.tree, plus(step, name))) for step, part in enumerate(coefficients))
         start = _lowered(field, plus(*terms, times(-1, right_side)), first, proved)
@@ -140,7 +140,8 @@ def recurrence(setting: Setting) -> Recurrence:
             field.read(coefficients[-1], -1)
         except UndefinedError:
             raise NotFoundError("the leading coefficient of the recurrence is 0 at infinitely many points") from None
-        singular = [index + order for index in range(start, field.start) if not field.value(coefficients[-1], index)]
+        points = range(start, field.start)
+        singular = [index + order for index in points if field.vanishes(field.value(coefficients[-1], index))]
         values = {index: _value(setting, field, index) for index in [*range(first, start + order), *singular]}
         conditions = _conditions(setting, field, [right_side, *values.values()])
         return Recurrence(tuple(coefficients), right_side, name, start, values, conditions)

@@ -1,7 +1,7 @@
 """The polynomial ring behind one computation, and its irreducible polynomials.
 
 Variables are numbered. Number 0 is the index inside products and nested sums, and the next ones
-are the integer variables, outermost first. Then come square roots, adjoined as they are needed;
+are the integer variables, outermost first. Then come algebraic generators, adjoined as needed;
 the powers `q^v` of each *base* q, one for each integer variable v; and the generic parameters.
 """
 
@@ -115,10 +115,10 @@ class Field:
     """Q(index, integer variables, parameters). It counts the work done in it, in polynomial terms."""
 
     def __init__(self, levels: int, parameters: Sequence[str] = (), bases: Sequence[str] = (), roots: int = 0) -> None:
-        """`bases` are among the parameters; `roots` is the number of square roots for which there is room."""
+        """`bases` are among the parameters; `roots` is the number of algebraic generators for which there is room."""
         self.levels = levels
         self.spare_radicals = list(range(1 + levels, 1 + levels + roots))
-        self.radicals: dict[int, Polynomial] = {}  # the square of each, a polynomial in the parameters
+        self.radicals: dict[int, Polynomial] = {}  # the minimal polynomial of each
         first = 1 + levels + roots + len(bases) * (1 + levels)
         self.parameters = {name: first + offset for offset, name in enumerate(parameters)}
         self.bases = [self.parameters[name] for name in bases]
@@ -156,10 +156,10 @@ class Field:
         return forms
 
     def reduced(self, polynomial: Polynomial) -> Polynomial:
-        """With each square root to the first power at most."""
-        for slot, square in self.radicals.items():
+        """Modulo the minimal polynomials of the algebraic generators."""
+        for slot, minimal in self.radicals.items():
             if polynomial.degrees()[slot] > 1:
-                polynomial = polynomial % (self.generators[slot] ** 2 - square)
+                polynomial = polynomial % minimal
         return polynomial
 
     def charge(self, work: int) -> None:

@@ -22,13 +22,13 @@ PRIME = 2**61 - 1
 
 
 @cache
-def _point(size: int) -> tuple[fmpq, ...]:
+def sample_point(size: int) -> tuple[fmpq, ...]:
     generator = random.Random(size)
     return tuple(fmpq(generator.randrange(2**30, 2**31)) for _ in range(size))
 
 
 def _residue(value: Rational) -> int:
-    point = _point(value.field.size)
+    point = sample_point(value.field.size)
     number = value.numerator(*point)
     below = int(number.q)
     for factor, power in value.denominator.items():

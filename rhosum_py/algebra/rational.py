@@ -1,6 +1,6 @@
 """Rational functions with a factored denominator, so that poles are known without factoring again.
 
-Square roots stand in the numerator only, to the first power at most.
+Algebraic generators stand in the numerator only, reduced by their minimal polynomials.
 """
 
 from __future__ import annotations
@@ -75,10 +75,12 @@ class Rational:
         return result
 
     def _by_conjugates(self) -> Rational:
-        """The reciprocal of a function with square roots."""
-        slot = max(self.variables.intersection(self.field.radicals))
-        rest, _ = self.coefficients(slot)
-        conjugate = rest * 2 - self
+        """The reciprocal of an algebraic function. A generator is a square root, or a root of unity of prime order."""
+        field, slot = self.field, max(self.variables.intersection(self.field.radicals))
+        generator, degree = Rational.variable(field, slot), int(field.radicals[slot].degrees()[slot])
+        conjugate = Rational.of(field, 1)
+        for image in [-generator] if degree == 2 else [generator**power for power in range(2, degree + 1)]:
+            conjugate = conjugate * self.at(slot, image)
         return conjugate / (self * conjugate)
 
     @property

@@ -8,6 +8,7 @@ from math import gcd, lcm
 
 from rhosum_py.algebra.field import Field
 from rhosum_py.algebra.linear import Linear
+from rhosum_py.algebra.radicals import prime_orders, squares
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.expressions.tree import Call, Tree, call, number, plus, power, times
 
@@ -21,8 +22,10 @@ def linear_tree(form: Linear, names: Names) -> Tree:
 def _monomial(field: Field, powers: Sequence[int], names: Names) -> list[Tree]:
     forms, trees = field.exponent_forms(powers), []
     for slot in sorted(forms, key=lambda slot: (field.is_integer(slot), slot in field.bases, slot)):
-        if slot in field.radicals:
-            square = polynomial_tree(Rational(field, field.radicals[slot]), names)
+        if slot in prime_orders(field).values():
+            trees.append(call("Power", -1, Fraction(2 * powers[slot], len(field.radicals[slot]))))
+        elif slot in field.radicals:
+            square = polynomial_tree(squares(field)[slot], names)
             trees.append("I" if square == -1 else call("Power", square, Fraction(1, 2)))
         else:
             trees.append(power(names[slot], linear_tree(forms[slot], names)))
@@ -64,12 +67,28 @@ def _basic_tree(value: Rational, names: Names) -> Tree:
     return times(number(content), *_monomial(field, front, names), *parts)
 
 
+def _sparsest(polynomial: Rational) -> Rational:
+    """With few terms, since the p-th roots of unity add up to 0. The result is not reduced, so is only for writing."""
+    field, result = polynomial.field, polynomial.numerator
+    for prime, slot in prime_orders(field).items():
+        parts = field.coefficients(result, slot)
+        options = [result, *(result - part * field.radicals[slot] for part in parts if len(parts) < prime)]
+        result = min(options, key=len)
+    return Rational(field, result)
+
+
 def rational_tree(value: Rational, names: Names) -> Tree:
     """Factored; `1/(1 - x)` rather than `-1/(-1 + x)`."""
     content, factors = value.factored()
     if value.field.bases:
         return _basic_tree(value, names)
     parts = []
+    if value.is_algebraic and prime_orders(value.field):  # factors are not unique there
+        plain = Rational.from_factors(value.field, content, {f: p for f, p in factors.items() if not f.is_algebraic})
+        rest = _sparsest(value / plain)
+        if rest.numerator.leading_coefficient() < 0:
+            content, rest = -content, -rest
+        parts, factors = [polynomial_tree(rest, names)], plain.factored()[1]
     for factor in sorted(factors, key=lambda factor: (len(factor.polynomial), len(factor.text), factor.text)):
         polynomial = Rational.of(value.field, factor)
         tree = polynomial_tree(polynomial, names)

@@ -15,11 +15,13 @@ from typing import NamedTuple
 
 from rhosum_py.algebra.field import Factor
 from rhosum_py.algebra.matrices import primitive
+from rhosum_py.algebra.modular import has_no_rational_solution
 from rhosum_py.algebra.radicals import roots
 from rhosum_py.algebra.rational import Rational, total
-from rhosum_py.algebra.univariate import q_logarithm, residue, root, shift_classes
-from rhosum_py.recurrences.operators import reducer_of, twisted
-from rhosum_py.rings.ground import indicial_polynomial
+from rhosum_py.algebra.univariate import integer_roots, q_logarithm, residue, root, shift_classes
+from rhosum_py.recurrences.operators import twisted
+from rhosum_py.rings.basic import reducer_for
+from rhosum_py.rings.ground import checked_degree, indicial_polynomial
 from rhosum_py.rings.regions import Obstacle
 
 
@@ -82,7 +84,7 @@ class HypergeometricSearch:
                 yield from self._with_base(slope, base)
 
     def _basic(self, main: int) -> Iterator[Solution]:
-        """For coefficients in `Q = q^k`: the quotient is `c Q^e` at Q = 0 and `c' Q^s` at infinity, up to powers of q."""
+        """For coefficients in `Q = q^k`: up to powers of q, the quotient is `c Q^e` at 0 and `c' Q^s` at infinity."""
         variable, field = self.variable, self.field
         above, below = (shift_classes(self.operator[end], variable) for end in (0, -1))
         classes = [factor for factor in above | below if main in factor.variables]
@@ -193,6 +195,12 @@ class HypergeometricSearch:
         yield from self._with_quotient(quotient)
 
     def _with_quotient(self, quotient: Rational) -> Iterator[Solution]:
-        reducer, _ = reducer_of(twisted(self.operator, quotient, self.variable), self.variable)
+        variable = self.variable
+        operator = primitive(twisted(self.operator, quotient, variable))
+        if not self.field.bases and not any(part.is_algebraic for part in operator):
+            degrees = integer_roots(indicial_polynomial(operator, variable)[1], variable)
+            if not degrees or has_no_rational_solution(operator, variable, checked_degree(max(degrees))):
+                return
+        reducer = reducer_for(operator, variable)
         for solution in sorted(reducer.kernel, key=lambda solution: solution.size):
             yield Solution(quotient, solution)

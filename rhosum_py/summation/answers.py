@@ -22,6 +22,7 @@ from rhosum_py.rings.regions import Obstacle, Region, Residues
 from rhosum_py.rings.values import admit
 from rhosum_py.summation.constants import has_unreduced_constants
 from rhosum_py.summation.driver import Plan
+from rhosum_py.summation.nodes import ONE, Sum
 from rhosum_py.summation.residues import Pieces, by_residues, halved, piecewise_tree
 from rhosum_py.summation.setting import Setting, pole_conditions
 
@@ -142,8 +143,19 @@ def _closed_or_pieces(setting: Setting, found: Closed | Equation) -> Closed | Pi
 def sum_answer(setting: Setting) -> Formula:
     """A closed form in the variable; failing that, one for each of its residue classes."""
 
+    def offer(node: Sum, equation: Equation) -> None:
+        """A job that is stopped while it solves can still return the recurrence."""
+        root = setting.root
+        if isinstance(root, Sum) and (root.body, root.factor) == (node.body, ONE) and len(setting.integers) == 1:
+            with suppress(Residues):
+                if setting.driver.bounds(root, Region(setting.cone)) == (node.low, node.high):
+                    setting.listener(recurrence_answer(setting, equation))
+
     def attempt(plan: Plan) -> Closed | Pieces:
+        setting.driver.offer = offer if setting.is_watched else None
         found = _describe(setting, plan)
+        if isinstance(found, Equation) and setting.is_watched:
+            setting.listener(recurrence_answer(setting, found))
         if not isinstance(found, Pieces):
             return _closed_or_pieces(setting, found)
         if any(map(has_sum_members, found.elements)):
@@ -169,7 +181,12 @@ def recurrence(setting: Setting) -> Equation:
             return _of_closed_form(setting, found)
         if not plan.forced:
             found = _with_right_factor(setting, found)
-            while len(setting.integers) == 1 and (shorter := by_constant(found, setting.value, setting.cone)):
+            settled = not found.right_side and not setting.ring.field.parameters  # by the search for right factors
+            while (
+                len(setting.integers) == 1
+                and not settled
+                and (shorter := by_constant(found, setting.value, setting.cone))
+            ):
                 found = shorter
         return found
 
@@ -221,7 +238,8 @@ def _lowered(first: int, proved: int, holds: Callable[[int], bool]) -> int:
 
 
 def _conditions(setting: Setting, trees: list[Tree]) -> tuple[Tree, ...]:
-    poles = set(pole_conditions(trees, set(setting.ring.field.parameters)))
+    field = setting.ring.field
+    poles = set(pole_conditions(trees, {name for name, slot in field.parameters.items() if slot not in field.bases}))
     return (*setting.conditions(), *sorted(poles, key=repr))
 
 

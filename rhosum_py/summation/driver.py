@@ -74,6 +74,7 @@ class Driver:
         self.ring = ring
         self.rules = rules
         self.report = report
+        self.offer: Callable[[Sum, Equation], None] | None = None  # told of a recurrence before it is solved
         self._known: dict[object, tuple[Element, list[Linear]]] = {}
         self._partial_sums: dict[tuple[Node, int, Linear], list[Element]] = {}
         self._active: set[object] = set()
@@ -326,9 +327,10 @@ class Driver:
         start, _ = own.window(0, Linear())
         self.report(f"solving a recurrence of order {order}")
         try:
-            solver = Solver(
-                Equation(operator, pure.right_side, variable, start).normalised(), region.cone, len(pure.leading) == 1
-            )
+            equation = Equation(operator, pure.right_side, variable, start).normalised()
+            if self.offer and len(self._active) == 1 and not has_sum_members(equation.right_side):
+                self.offer(node, equation)
+            solver = Solver(equation, region.cone, len(pure.leading) == 1)
             if solver.dimension < 0:
                 return None
             points = [constant_form(solver.start + step) for step in range(solver.order)]

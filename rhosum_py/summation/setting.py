@@ -102,6 +102,7 @@ class Setting:
 
     def __init__(self, problem: Problem, tree: Tree, variable: str | None, listener: Listener | None = None) -> None:
         self.problem, self.tree, self.name = problem, tree, variable
+        self.is_watched = listener is not None
         self.listener: Listener = listener or (lambda event: None)
         symbols = free_symbols(tree) | set().union(*map(free_symbols, problem.given))
         self.taken = frozenset(symbols | {variable or ""})

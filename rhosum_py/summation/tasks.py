@@ -22,6 +22,15 @@ def _setting(problem: Problem, listener: Listener | None) -> Setting:
     return Setting(problem, problem.expression, choose_variable(problem, problem.expression), listener)
 
 
+def _checking(problem: Problem, listener: Listener) -> Listener:
+    def checked(event: str | Answer) -> None:
+        if not isinstance(event, str):
+            confirm(problem, event, _limit(problem))
+        listener(event)
+
+    return checked
+
+
 def _sum(problem: Problem, listener: Listener | None) -> Answer:
     try:
         found = widest_answer(_setting(problem, listener))
@@ -78,7 +87,7 @@ def answer(problem: Problem, listener: Listener | None = None) -> Answer:
     if problem.task not in _CHECKED:
         raise UnsupportedError(f"{problem.task} is not supported")
     try:
-        found = _CHECKED[problem.task](problem, listener)
+        found = _CHECKED[problem.task](problem, listener and _checking(problem, listener))
     except RhoSumError as error:
         if isinstance(error.partial, Recurrence):
             confirm(problem, error.partial, _limit(problem))

@@ -1,0 +1,63 @@
+"""A quick proof, modulo a prime, that a recurrence has no rational solution."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from flint import nmod_mat, nmod_poly
+
+from rhosum_py.algebra.field import Factor, Polynomial
+from rhosum_py.algebra.matrices import PRIME, sample_point
+from rhosum_py.algebra.rational import Rational
+from rhosum_py.algebra.univariate import dense
+
+
+def _image(polynomial: Polynomial, variable: int) -> nmod_poly:
+    degrees = polynomial.degrees()
+    point = sample_point(len(degrees))
+    values = {slot: point[slot] for slot, degree in enumerate(degrees) if degree > 0 and slot != variable}
+    whole = dense(polynomial.subs(values) if values else polynomial, variable)
+    return nmod_poly(whole.numer(), PRIME) * pow(int(whole.denom()), -1, PRIME)
+
+
+def _universal_denominator(operator: Sequence[Rational], variable: int) -> dict[Factor, int]:
+    """Abramov's: a pole needs factors of the first coefficient at or below it, and of the last at or above it."""
+    order = len(operator) - 1
+    first, last = (
+        [
+            (*factor.position(variable), power)
+            for factor, power in end.factored()[1].items()
+            if variable in factor.variables
+        ]
+        for end in (operator[0], operator[-1])
+    )
+    bound = {}
+    for representative in dict.fromkeys(factor for factor, _, _ in first):
+        below = [(position, power) for factor, position, power in first if factor is representative]
+        above = [(position - order, power) for factor, position, power in last if factor is representative]
+        for place in range(min(below)[0], max(above)[0] + 1) if above else ():
+            orders = sum(p for at, p in below if at <= place), sum(p for at, p in above if at >= place)
+            bound[representative.shift(variable, place)] = min(orders)
+    return bound
+
+
+def has_no_rational_solution(operator: Sequence[Rational], variable: int, degree: int) -> bool:
+    """True only if no `y = O(k^degree)` solves a recurrence with polynomial coefficients: a rank can only drop."""
+    denominator = nmod_poly([1], PRIME)
+    for factor, power in _universal_denominator(operator, variable).items():
+        denominator *= _image(factor.polynomial, variable) ** power
+        degree += power * factor.degree(variable)
+    if degree < 0:
+        return True
+    steps = [nmod_poly([step, 1], PRIME) for step in range(len(operator))]
+    shifted = [denominator.compose(step) for step in steps]
+    whole = nmod_poly([1], PRIME)
+    for part in shifted:
+        whole *= part // whole.gcd(part)
+    terms = [_image(part.numerator, variable) * (whole // below) for part, below in zip(operator, shifted, strict=True)]
+    rows = []
+    for _ in range(degree + 1):
+        image = sum(terms[1:], terms[0])
+        rows.append([image(point) for point in range(PRIME // 3, PRIME // 3 + degree + 3)])
+        terms = [term * step for term, step in zip(terms, steps, strict=True)]
+    return bool(nmod_mat(rows, PRIME).rank() == len(rows))

@@ -16,7 +16,7 @@ from rhosum_py.algebra.linear import Linear, constant_form
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.errors import TooLargeError, UndefinedError, UnsupportedError
 from rhosum_py.expressions.tree import Call, Tree, free_symbols, fresh_name, range_of
-from rhosum_py.holonomic.systems import SumMember
+from rhosum_py.holonomic.systems import SumMember, has_sum_members
 from rhosum_py.nested.reading import Reader, Rule
 from rhosum_py.nested.translation import translated
 from rhosum_py.nested.words import HERE, partial_sums
@@ -363,6 +363,13 @@ class Calculus:
                 if same_range == (top == piece.high and low - offset == piece.low):
                     yield slots, shift, offset, low - offset, top
 
+    def _summand(self, body: Tree, bindings: Bindings, cone: Cone) -> tuple[Element, list[Linear]] | None:
+        key = id(body), cone, *bindings.items()
+        if key not in self._summands:
+            self._summands[key], inner = None, Region(cone)
+            self._summands[key] = self.value(body, bindings, inner), inner.inequalities()
+        return self._summands[key]
+
     def _matched(
         self,
         fact: Fact,
@@ -374,15 +381,13 @@ class Calculus:
     ) -> Callable[[Region], Element] | None:
         body, index, _, _ = range_of(fact.sum) or (0, "", 0, 0)
         bindings = dict(zip(fact.arguments, map(Linear.variable, slots, shift), strict=True))
-        key, own = (slots, shift, offset, piece.inner.cone, fact.sum), fact.calculus
-        if key not in own._summands:
-            own._summands[key], inner = None, Region(piece.inner.cone)
-            element = own.value(body, {**bindings, index: Linear.variable(piece.variable, offset)}, inner)
-            own._summands[key] = element, inner.inequalities()
-        if (
-            not (found := own._summands[key])
-            or (ratio := constant_ratio(piece.summand, found[0], piece.variable)) is None
-        ):
+        point = {**bindings, index: Linear.variable(piece.variable, offset)}
+        found = fact.calculus._summand(body, point, piece.inner.cone)
+        ratio = found and constant_ratio(piece.summand, found[0], piece.variable)
+        if found and ratio is None and has_sum_members(found[0]) and has_sum_members(piece.summand):
+            found = self._summand(body, point, piece.inner.cone)  # an inner sum may have another name here
+            ratio = found and constant_ratio(piece.summand, found[0], piece.variable)
+        if not found or not isinstance(ratio, Element):
             return None
 
         def work(region: Region) -> Element:

@@ -6,7 +6,7 @@ operator annihilates D in the ring; so D is 0 if it is 0 at the points that the 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 
 from rhosum_py.algebra.linear import Linear, constant_form
@@ -17,9 +17,11 @@ from rhosum_py.errors import UndefinedError, UnsupportedError
 from rhosum_py.expressions.dialects import normalise
 from rhosum_py.expressions.evaluate import Evaluator
 from rhosum_py.expressions.functions import PrecisionLossError
+from rhosum_py.expressions.given import definitions
 from rhosum_py.expressions.printer import excerpt
 from rhosum_py.expressions.problem import Answer, Comparison, Formula, Problem, Recurrence
-from rhosum_py.expressions.tree import Call, Tree, free_symbols, plus, replace, times
+from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, plus, replace, times
+from rhosum_py.nested.reading import Reader
 from rhosum_py.proofs.calculus import Calculus
 from rhosum_py.proofs.inequalities import inequality_form, require_implied
 from rhosum_py.proofs.steps import Refuted
@@ -69,15 +71,15 @@ class Conclusion:
         self.setting, self.problem, self.answer, self.calculus = setting, setting.problem, answer, calculus
         self.ring, self.name, self.variable = setting.ring, setting.name, setting.variable
         self.first = least_value(self.problem, answer)
-        if self.problem.task == "solve":
-            raise Refuted("the solution of a recurrence has no exact check")
+        self.tree = setting.tree
         known = {*setting.integers, *self.ring.field.parameters}
         stated = [c for c in answer.conditions if not (isinstance(c, Call) and c.head == "Equal")]
         if unknown := set().union(*map(free_symbols, [*answer_trees(answer), *stated])) - known:
             raise Refuted(f"the symbol {excerpt(min(unknown))} is not one of the problem's")
         reader = calculus.reader(setting.bindings, Region(setting.cone))
         bounds = (c for c in stated if isinstance(c, Call) and c.head == "GreaterEqual")
-        self.assumed = [inequality_form(c, reader) for c in bounds if free_symbols(c) <= set(setting.integers)]
+        others = set(setting.integers) - {self.name}
+        self.assumed = [inequality_form(bound, reader) for bound in bounds if free_symbols(bound) <= others]
         self.assumed += [Linear.variable(slot) for slot in range(1, len(setting.integers) + 1) if slot != self.variable]
         self._evaluator = Evaluator({}) if known <= {self.name} and not self.problem.given else None
         self._functions: dict[int, tuple[Tree, Callable[[int], Number]]] = {}
@@ -85,9 +87,8 @@ class Conclusion:
     def _bindings(self, position: Linear) -> Mapping[str, Linear]:
         return {**self.setting.bindings, **({} if self.name is None else {self.name: position})}
 
-    def _require(self, forms: Iterable[Linear], position: Linear, *more: Linear) -> None:
-        known = [form.substitute({self.variable: position}) for form in self.assumed]
-        require_implied(forms, [*known, *more], self.setting.writer.names)
+    def _require(self, region: Region, *more: Linear) -> None:
+        require_implied(region.inequalities(), [*self.assumed, *more], self.setting.writer.names)
 
     def at(self, tree: Tree, index: int) -> Element:
         """The exact value, term by term."""
@@ -102,7 +103,7 @@ class Conclusion:
             self._evaluator = None
         region = Region(self.setting.cone)
         value = self.calculus.value(tree, self._bindings(constant_form(index)), region)
-        self._require(region.inequalities(), constant_form(index))
+        self._require(region)
         return value
 
     def _claim(self) -> tuple[Sequence[Tree], Tree]:
@@ -115,7 +116,7 @@ class Conclusion:
         """D at `modulus * variable + rest`, for each rest."""
         coefficients, right_side = self._claim()
         points = [self._bindings(Linear(((self.variable, modulus),), rest)) for rest in range(modulus)]
-        sides = [self.calculus.value(self.setting.tree, point, region) for point in points]
+        sides = [self.calculus.value(self.tree, point, region) for point in points]
         found = []
         for rest, point in enumerate(points):
             parts = [-self.calculus.value(right_side, point, region)]
@@ -145,19 +146,14 @@ class Conclusion:
         own = Linear.variable(self.variable).terms
         start = max([0, -(-self.first // modulus), *(-f.constant for f in region.inequalities() if f.terms == own)])
         points = set(range(self.first, modulus * start))
+        self._require(region, Linear.variable(self.variable, -start))
         for rest, operator in enumerate(operators):
-            position, order = Linear(((self.variable, modulus),), rest), len(operator) - 1
-            here = Linear.variable(self.variable)
-            self._require(region.inequalities(), position, here.minus(start))
-            if order:  # the induction passes through all earlier values of the variable
-                self._require(region.projected(constant_form(start), here), position, here.minus(start))
+            order = len(operator) - 1
             singular = (root + order for root in integer_roots(operator[-1], self.variable) if root >= start)
             points |= {modulus * index + rest for index in (*range(start, start + order), *singular)}
         coefficients, right_side = self._claim()
         for index in sorted(points):
-            terms = (
-                self.at(tree, index) * self.at(self.setting.tree, index + i) for i, tree in enumerate(coefficients)
-            )
+            terms = (self.at(tree, index) * self.at(self.tree, index + i) for i, tree in enumerate(coefficients))
             if not self.is_zero(self.ring.total(terms) - self.at(right_side, index)):
                 raise Refuted(f"the answer is wrong at {excerpt(self.name or '')} = {index}")
         self._listed_values()
@@ -184,9 +180,7 @@ class Conclusion:
         answer = self.answer
         values = answer.initial_values if isinstance(answer, Recurrence) else getattr(answer, "values", {})
         for index, tree in values.items():
-            if self.name in free_symbols(tree) or not self.is_zero(
-                self.at(self.setting.tree, index) - self.at(tree, index)
-            ):
+            if self.name in free_symbols(tree) or not self.is_zero(self.at(self.tree, index) - self.at(tree, index)):
                 raise Refuted(f"the value at {index} is wrong")
 
     def _poles(self) -> None:
@@ -195,7 +189,7 @@ class Conclusion:
         if isinstance(self.answer, Recurrence):
             trees = trees[len(self.answer.coefficients) :]
         elif isinstance(self.answer, Comparison):
-            trees = [self.setting.tree]
+            trees = [self.tree]
         excluded = [
             self._sides(condition)
             for condition in self.answer.conditions
@@ -211,7 +205,7 @@ class Conclusion:
         return {element, -element}
 
     def _differs(self, answer: Comparison) -> None:
-        tree, difference, index = self.setting.tree, answer.difference or 0, answer.at or 0
+        tree, difference, index = self.tree, answer.difference or 0, answer.at or 0
         if self.name in free_symbols(difference) or not self.is_zero(self.at(tree, index) - self.at(difference, index)):
             raise Refuted("the difference is wrong")
         require_nonzero(self.setting, answer)
@@ -223,6 +217,38 @@ class Conclusion:
                 if self.problem.start is not None:
                     raise
                 break
+
+
+class SolvedRecurrence(Conclusion):
+    """For `solve`: D is the equation with the answer put in. The answer must also have the given values."""
+
+    def __init__(self, setting: Setting, equations: Sequence[Tree], answer: Formula, calculus: Calculus) -> None:
+        super().__init__(setting, answer, calculus)
+        self.formula, self._evaluator = answer, None
+        self.head, definition = next(iter(definitions(equations).items()))
+        if definition.residual is None or definition.variable != self.name:
+            raise Refuted("the problem is no recurrence in the variable")
+        self.given, self.first = definition.values, min([self.first, *answer.values])
+        self.tree = replace(definition.residual, {self.name: plus(-definition.lowest, self.name)})
+        calculus.rules[self.head] = self._read
+
+    def _read(self, reader: Reader, tree: Call, exponent: int) -> Element:
+        argument, formula = reader.integer(tree.arguments[0]), self.formula
+        if not argument.terms and argument.constant in formula.values:
+            return reader.read(formula.values[argument.constant], exponent)
+        if not reader.region.is_nonnegative(argument.minus(formula.valid_from or 0)):
+            raise Refuted(f"the answer does not give {excerpt(tree)}")
+        return self.calculus.reader(self._bindings(argument), reader.region).read(formula.result, exponent)
+
+    def _claim(self) -> tuple[Sequence[Tree], Tree]:
+        return (1,), 0
+
+    def _listed_values(self) -> None:
+        if any(self.name in free_symbols(tree) for tree in self.formula.values.values()):
+            raise Refuted("a listed value holds the variable")
+        for index, tree in self.given.items():
+            if not self.is_zero(self.at(call(self.head, index), index) - self.at(tree, index)):
+                raise Refuted(f"the answer misses the given value at {index}")
 
 
 def require_nonzero(setting: Setting, answer: Comparison) -> None:

@@ -5,15 +5,14 @@ A check returns the inequalities that it needed, and raises `Refuted` if an iden
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import product
+from collections.abc import Iterable, Sequence
 
 from rhosum_py.algebra.field import Factor
 from rhosum_py.algebra.linear import Linear, constant_form
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.expressions.printer import excerpt
 from rhosum_py.expressions.tree import Tree, free_symbols, range_of
-from rhosum_py.holonomic.systems import Relation, System, divides
+from rhosum_py.holonomic.systems import Relation, SumMember, System, divides, has_sum_members
 from rhosum_py.nested.writing import Writer
 from rhosum_py.proofs.calculus import Calculus, Fact
 from rhosum_py.proofs.inequalities import inequality_form
@@ -42,16 +41,26 @@ class _Anywhere(Region):
         pass
 
 
-def _corners(slots: Slots, shifts: Sequence[Slots]) -> list[dict[int, Linear]]:
-    """The corners of the box that holds the origin and the shifts."""
-    steps = ({0, max(column)} for column in zip(*shifts, strict=True))
-    return [dict(zip(slots, map(Linear.variable, slots, corner), strict=True)) for corner in product(*steps)]
+def _moved(element: Element, forms: list[Linear], variable: int) -> tuple[Element, list[Linear]]:
+    """An element that holds where the forms do, shifted by 1; and where that holds.
+
+    The shift of a named sum may use a recurrence at a point further on, which must lie in that one's region.
+    """
+    forward = {variable: Linear.variable(variable, 1)}
+    needed = [*forms, *(form.substitute(forward) for form in forms)]
+    for atom in element.atoms():
+        if isinstance(atom, SumMember) and variable in atom.variables and isinstance(atom.owner.origin, NamedSum):
+            slots = tuple(atom.owner.variables)
+            shift = tuple(step + (slot == variable) for slot, step in zip(slots, atom.offset, strict=True))
+            needed += atom.owner.origin.conditions(slots, shift)
+    return element.shift(variable), list(dict.fromkeys(needed))
 
 
-def shifted(element: Element, slots: Slots, shift: Slots) -> Element:
-    for slot, step in zip(slots, shift, strict=True):
-        element = element.shift(slot, step)
-    return element
+def _shifted(element: Element, forms: list[Linear], slots: Slots, shift: Slots) -> tuple[Element, list[Linear]]:
+    for slot, steps in zip(slots, shift, strict=True):
+        for _ in range(steps):
+            element, forms = _moved(element, forms, slot)
+    return element, forms
 
 
 class Lemma:
@@ -74,7 +83,7 @@ class Lemma:
         self.cone = Cone()
         for position, (_, bound) in enumerate(step.variables):
             earlier = {name: Linear.variable(slot) for slot, name in enumerate(order[:position], 1)}
-            self.known([bound or 0], *earlier)
+            self.known([bound or 0], earlier)
             reader = calculus.reader(earlier, Region(self.cone))
             self.cone = self.cone.extended(None if bound is None else reader.integer(bound))
         self.known([step.sum, step.right_side, *step.region, *(tree for _, tree in step.terms), *(step.window or ())])
@@ -83,8 +92,8 @@ class Lemma:
         if len(set(self.shifts)) < max(len(self.shifts), 1) or {*map(len, self.shifts)} != {len(self.slots)}:
             raise Refuted("its shifts must differ, and have one entry for each argument")
 
-    def known(self, trees: Sequence[Tree], *names: str) -> None:
-        allowed = {*(names or self.step.arguments), *self.ring.field.parameters}
+    def known(self, trees: Sequence[Tree], names: Iterable[str] | None = None) -> None:
+        allowed = {*(self.step.arguments if names is None else names), *self.ring.field.parameters}
         if unknown := set().union(*map(free_symbols, trees)) - allowed:
             raise Refuted(f"the symbol {excerpt(min(unknown))} has no meaning in it")
 
@@ -117,22 +126,29 @@ class Lemma:
             raise Refuted(failure)
 
     def telescoping(self) -> tuple[Element, Element, Region]:
-        """Checks the certificate. Returns it, the leftover, and the region where the summand is as stated."""
+        """Checks the certificate. Returns it, the leftover, and the region on which its terms mean what they say."""
         stated, ring = self.step.telescoping, self.ring
         if stated is None:
             raise Refuted("it has no certificate")
         trees = stated.summand, stated.certificate, stated.leftover
-        self.known(trees, *self.step.arguments, self.index)
+        self.known(trees, [*self.step.arguments, self.index])
         variable, inner = Region(self.cone).inner(self.high, ring.field.levels)
         bindings = {**self.bindings, self.index: Linear.variable(variable)}
         summand, certificate, leftover = (self.calculus.value(tree, bindings, _Anywhere(inner.cone)) for tree in trees)
         self.expect(self.calculus.value(self.body, bindings, inner), summand, "the summand is not that of the sum")
-        weights = self.coefficients(self.slots, Region(self.cone))
-        left = ring.total(shifted(summand, self.slots, shift) * weight for shift, weight in weights.items())
-        self.expect(left, certificate.shift(variable) - certificate + leftover, "the telescoping identity is false")
+        where, atoms, parts = [*inner.inequalities(), self.high.minus(bindings[self.index])], Region(inner.cone), []
+        for shift, weight in self.coefficients(self.slots, Region(self.cone)).items():
+            element, forms = _shifted(summand, where, self.slots, shift)
+            inner.include(forms)
+            parts.append(element * weight)
+        confine_atoms(certificate, atoms)
+        following, forms = _moved(certificate, atoms.inequalities(), variable)
+        inner.include(forms)
+        admit(leftover, inner)
+        self.expect(ring.total(parts), following - certificate + leftover, "the telescoping identity is false")
         return certificate, leftover, inner
 
-    def summation(self, certificate: Element, leftover: Element, where: Region) -> list[Linear]:
+    def summation(self, certificate: Element, leftover: Element, inner: Region) -> list[Linear]:
         """Adds the telescoping identity up over the window, and compares the result with the right side."""
         if self.step.window is None:
             raise Refuted("it has no window")
@@ -140,12 +156,6 @@ class Lemma:
         first, last = map(self.linear, self.step.window)
         if first.terms or last.terms != self.high.terms:
             raise Refuted("the window must differ from the range by constants")
-        inner, atoms, here = Region(where.cone), Region(where.cone), Linear.variable(variable)
-        for corner in _corners(self.slots, self.shifts):
-            inner.include([form.substitute(corner) for form in (*where.inequalities(), self.high.minus(here))])
-        confine_atoms(certificate, atoms)
-        inner.include([form.substitute({variable: here.plus(i)}) for form in atoms.inequalities() for i in (0, 1)])
-        admit(leftover, inner)
         if (widest := inner.window(first.constant, last)) != (first.constant, last):
             raise NarrowWindow((constant_form(widest[0]), widest[1]))
         outer.include([*inner.projected(first, last), last.minus(first).plus(1)])
@@ -189,7 +199,9 @@ class Solution(Fact):
         for factor in relation.coefficients[relation.leading].factored()[1]:
             own.avoid(factor)
         closed = self.own.value(self.step.closed_form, lemma.bindings, own)
-        terms = (shifted(closed, lemma.slots, shift) * weight for shift, weight in relation.coefficients.items())
+        if relation.leading[-1] and has_sum_members(closed, lemma.slots[-1]):
+            raise Refuted("the closed form holds a named sum in the last variable")
+        terms = (closed.shift(lemma.slots[-1], shift[-1]) * weight for shift, weight in relation.coefficients.items())
         lemma.expect(lemma.ring.total(terms), relation.right_side, "the closed form does not satisfy the recurrence")
         return own
 
@@ -235,18 +247,33 @@ class NamedSum(Fact):
         if not self.basis or any(set(lemma.shifts) - {max(lemma.shifts), *self.basis} for lemma in lemmas):
             raise Refuted("each of its recurrences must give one shift in terms of those that none reduces")
         self._systems: dict[Slots, System] = {}
+        self._cones: dict[Slots, Cone] = {}
+        self._conditions: dict[tuple[Slots, Slots], list[Linear]] = {}
 
     def value(self, slots: Slots, shift: Slots, region: Region) -> Element:
         if slots not in self._systems:
             relations = [lemma.relation(slots, region.cone) for lemma in self.lemmas]
             self._systems[slots] = System(self.calculus.ring, slots, self.basis, relations, Region(region.cone), self)
+            self._cones[slots] = region.cone
+        _include(region, self._systems[slots].domain + self.conditions(slots, shift))
+        return self._systems[slots].at(shift)
+
+    def conditions(self, slots: Slots, shift: Slots) -> list[Linear]:
+        """Where the system's reduction of a shift holds. It follows the steps of that reduction."""
         system = self._systems[slots]
-        if shift not in self.basis and not any(shift == max(lemma.shifts) for lemma in self.lemmas):
-            corners = _corners(slots, [shift])
-        else:
-            corners = [{}]
-        _include(region, [form.substitute(corner) for form in system.domain for corner in corners])
-        return system.at(shift)
+        if shift not in self.basis and (slots, shift) not in self._conditions:
+            relation = next(relation for relation in system.relations if divides(relation.leading, shift))
+            if shift == relation.leading:
+                region = Region(self._cones[slots])
+                for factor in relation.coefficients[shift].factored()[1]:
+                    region.avoid(factor)
+                forms = relation.inequalities + region.inequalities()
+            else:
+                position = max(i for i, step in enumerate(shift) if step > relation.leading[i])
+                earlier = (*shift[:position], shift[position] - 1, *shift[position + 1 :])
+                forms = _moved(system.at(earlier), self.conditions(slots, earlier), slots[position])[1]
+            self._conditions[slots, shift] = forms
+        return self._conditions.get((slots, shift), [])
 
 
 def _include(region: Region, forms: list[Linear]) -> None:

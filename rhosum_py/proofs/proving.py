@@ -180,7 +180,7 @@ class _Draft:
     def _answer(self) -> AnswerStep:
         checker, uses = self.checker, self._candidates()
         with suppress(Refuted), refuting():
-            conclusion = Conclusion(checker.setting, checker.answer, calculus := checker.calculus(uses))
+            conclusion = checker.conclusion(calculus := checker.calculus(uses))
             differs = isinstance(checker.answer, Comparison) and not checker.answer.equal
             annihilators = () if differs else _annihilators(conclusion, 1)
             conclusion.check(annihilators)

@@ -7,11 +7,20 @@ from contextlib import contextmanager
 from dataclasses import replace as with_fields
 
 from rhosum_py.errors import OutOfMemoryError, OutOfTimeError, RhoSumError, TooLargeError
+from rhosum_py.expressions.given import definitions
 from rhosum_py.expressions.problem import Answer, Comparison, Formula, Listener, Problem, Recurrence, Verdict
 from rhosum_py.expressions.tree import Call, Tree, free_symbols, plus, replace, subtrees, times
 from rhosum_py.proofs import document
 from rhosum_py.proofs.calculus import Calculus, Fact
-from rhosum_py.proofs.conclusion import Conclusion, fixed, least_value, require_nonzero, subject
+from rhosum_py.proofs.conclusion import (
+    Conclusion,
+    SolvedRecurrence,
+    answer_trees,
+    fixed,
+    least_value,
+    require_nonzero,
+    subject,
+)
 from rhosum_py.proofs.inequalities import require_implied
 from rhosum_py.proofs.lemmas import Lemma, NamedSum, Solution
 from rhosum_py.proofs.steps import (
@@ -60,12 +69,19 @@ class Checker:
         self.lemmas: dict[int, Lemma] = {}
         self.facts: dict[int, Fact] = {}
         given = tuple(fixed(equation, answer) for equation in problem.given)
+        tree = subject(problem, answer)
         if problem.task == "solve":
-            self.setting = Setting(Problem("solve", 0), 0, answer.variable)
-            return
+            head = next(iter(definitions([problem.expression])))
+            tree = plus(*sorted(set().union(*map(free_symbols, [tree, *given, *answer_trees(answer)]))))
+            given = tuple(equation for equation in given if head not in definitions([equation]))
         if "Sum" in heads_of(Problem("sum", 0, given=given)):
             raise Refuted("a given equation holds a sum")
-        self.setting = Setting(with_fields(problem, given=given), subject(problem, answer), answer.variable)
+        self.setting = Setting(with_fields(problem, given=given), tree, answer.variable)
+
+    def conclusion(self, calculus: Calculus) -> Conclusion:
+        if self.problem.task == "solve" and isinstance(self.answer, Formula):
+            return SolvedRecurrence(self.setting, [self.problem.expression, *self.problem.given], self.answer, calculus)
+        return Conclusion(self.setting, self.answer, calculus)
 
     def calculus(self, uses: Sequence[int]) -> Calculus:
         if missing := [number for number in uses if number not in self.facts]:
@@ -91,7 +107,7 @@ class Checker:
             case AnswerStep(annihilators, uses, exact):
                 self._lists_values()
                 if exact:
-                    Conclusion(self.setting, self.answer, self.calculus(uses)).check(annihilators)
+                    self.conclusion(self.calculus(uses)).check(annihilators)
                 elif annihilators or uses:
                     raise Refuted("a numerical answer has no annihilators and cites nothing")
                 else:
@@ -160,7 +176,7 @@ class Checker:
     def _sample_answer(self) -> None:
         problem, answer = self.problem, self.answer
         if not isinstance(answer, Comparison):
-            return confirm(problem, answer, limit_for(problem.expression, *problem.given, *_formulas(answer)))
+            return confirm(problem, answer, limit_for(problem.expression, *problem.given, *answer_trees(answer)))
         left, right = (fixed(tree, answer) for tree in (problem.expression, problem.other or 0))
         conditions = tuple(fixed(condition, answer) for condition in answer.conditions)
         if answer.equal:
@@ -173,10 +189,6 @@ class Checker:
         integers = tuple(name for name in self.setting.integers if name in free_symbols(plus(left, right)))
         sides = Problem("sum", left, integers=integers, given=self.setting.problem.given)
         return confirm(sides, claim, limit_for(left, claim.result))
-
-
-def _formulas(answer: Formula | Recurrence) -> list[Tree]:
-    return [answer.result] if isinstance(answer, Formula) else [answer.rhs, *answer.initial_values.values()]
 
 
 def checked(proof: Proof, listener: Listener | None = None) -> Verdict:

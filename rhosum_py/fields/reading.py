@@ -7,6 +7,7 @@ proved to have no zero, and a sum or product either telescopes or becomes a new 
 from __future__ import annotations
 
 from collections.abc import Callable
+from fractions import Fraction
 from math import gcd
 from typing import NamedTuple, TypeVar
 
@@ -17,7 +18,7 @@ from rhosum_py.expressions.printer import excerpt
 from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, fresh_name, plus, power, range_of, ranged, times
 from rhosum_py.fields.embedding import Embedding, Scope
 from rhosum_py.fields.sequences import Outgrown, Periodic, Sequences
-from rhosum_py.fields.trees import directions, factored_out, put, size
+from rhosum_py.fields.trees import coefficient, directions, factored_out, put, size
 from rhosum_py.fields.zeros import Samples, is_positive, zeros
 from rhosum_py.nested.polynomials import linear_tree
 from rhosum_py.nested.reading import Reader
@@ -321,14 +322,16 @@ class Quotients(Embedding):
             back = back - whole
             found = sequences.solution(False, sequences.shift(back))
         if found is None:
-            label = self._label(tree, back)
-            label = label if known or size(label) < size(tree) else tree
+            number, label = self._label(tree, back)
+            if not known and size(label) >= size(tree):
+                number, label = 1, tree
+            scale = sequences.uniform(Rational.of(self.field, number))
             if (found := sequences.solution(False, sequences.shift(back))) is None:  # writing may have added atoms
-                found = self.adjoin_tree(label, False, sequences.shift(back))
+                found = scale * self.adjoin_tree(label, False, sequences.shift(back) * scale**-1)
         return self.fitted(found + known, False, lambda index: self.value(tree, index))
 
-    def _label(self, tree: Call, back: Periodic) -> Tree:
-        """A sum with this summand, from as low as it is defined."""
+    def _label(self, tree: Call, back: Periodic) -> tuple[int | Fraction, Tree]:
+        """A number times a sum with this summand, from as low as it is defined."""
         summand, index, name = self.written(back), self.fresh(tree), self.scope.name or ""
         low = self.start + 1
         try:
@@ -337,7 +340,8 @@ class Quotients(Embedding):
                 low -= 1
         except UndefinedError:
             pass
-        return ranged("Sum", put(summand, {name: index}), index, low, name)
+        number, rest = coefficient(summand)
+        return number, ranged("Sum", put(rest, {name: index}), index, low, name)
 
     def conditions(self) -> list[Tree]:
         """The doubts, for all values from their starts up to the variable."""

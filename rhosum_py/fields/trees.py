@@ -7,11 +7,19 @@ from fractions import Fraction
 from math import gcd, lcm
 
 from rhosum_py.algebra.linear import Linear
-from rhosum_py.expressions.tree import Call, Tree, free_symbols, plus, replace, subtrees, times
+from rhosum_py.expressions.tree import Call, Tree, free_symbols, plus, range_of, replace, subtrees, times
 
 
 def size(tree: Tree) -> int:
     return sum(1 for _ in subtrees(tree))
+
+
+def coefficient(tree: Tree) -> tuple[int | Fraction, Tree]:
+    """The number in front of a product, and the rest."""
+    match tree:
+        case Call("Times", (int() | Fraction() as number, *rest)):
+            return number, times(*rest)
+    return 1, tree
 
 
 def content(tree: Tree) -> Fraction:
@@ -72,6 +80,10 @@ def directions(tree: Tree, bindings: Mapping[str, Linear]) -> set[Linear]:
     """Primitive linear forms, up to their signs, through which alone the tree depends on the bound symbols."""
     if isinstance(tree, int | Fraction):
         return set()
+    if ranges := range_of(tree):
+        body, index, low, high = ranges
+        inner = directions(body, {name: form for name, form in bindings.items() if name != index})
+        return inner | directions(low, bindings) | directions(high, bindings)
     parts = tree.arguments if isinstance(tree, Call) else ()
     form = linear(tree, bindings)
     if form is None and isinstance(tree, Call) and tree.head == "Plus":
@@ -79,8 +91,7 @@ def directions(tree: Tree, bindings: Mapping[str, Linear]) -> set[Linear]:
         parts = tuple(part for part in parts if linear(part, bindings) is None)
     elif form is not None:
         parts = ()
-    free = {name: bindings[name] for name in free_symbols(tree) & bindings.keys()}
-    found = set().union(*(directions(part, free) for part in parts))
+    found = set().union(*(directions(part, bindings) for part in parts))
     if form is not None and form.terms:
         found.add(form.homogeneous.floor_divided(form.content if form.terms[0][1] > 0 else -form.content))
     return found

@@ -33,10 +33,11 @@ class Verdict(NamedTuple):
 class Samples:
     """Values of trees at one choice of the parameters. What is not 0 there is not 0 for generic parameters."""
 
-    def __init__(self, scope: Scope) -> None:
+    def __init__(self, scope: Scope, exponent: int = 1) -> None:
+        """The parameters lie above 1, or with the exponent -1 between 0 and 1."""
         self.scope = scope
-        parameters = sorted(scope.ring.field.parameters)
-        self._evaluator = Evaluator({name: Fraction(211 + 127 * place, 101) for place, name in enumerate(parameters)})
+        names = enumerate(sorted(scope.ring.field.parameters))
+        self._evaluator = Evaluator({name: Fraction(211 + 127 * place, 101) ** exponent for place, name in names})
 
     def function(self, tree: Tree) -> Callable[[int], Number | None]:
         """None stands for a value that cannot be had."""
@@ -126,17 +127,20 @@ class Enclosures:
 
 def zeros(embedding: Embedding, samples: Samples, value: Periodic) -> Verdict:
     """The zeros from the start on, of a sequence that is not 0 on a whole residue class."""
-    sequences, first, enclosures = embedding.sequences, embedding.start, Enclosures(embedding, samples)
+    sequences, first = embedding.sequences, embedding.start
+    choices = [samples, Samples(embedding.scope, -1)] if embedding.ring.field.parameters else [samples]
+    balls = [Enclosures(embedding, choice) for choice in choices]
     found, proved = [], True
     for residue, part in enumerate(value.parts):
-        signs = Signs(sequences, residue, first, enclosures.sign)
+        provers = [(Signs(sequences, residue, first, choice.sign), choice) for choice in balls]
         for factor, exponent in part.factored()[1].items():
             polynomial = Rational.of(part.field, factor)
             if exponent < 0 or embedding.is_plain(polynomial):
                 continue
             if sequences.tower.height(factor) and sequences.karr.orbits.is_fixed(factor):
                 continue
-            proof = signs.prove(factor)
+            attempts = ((signs.prove(factor), choice) for signs, choice in provers)
+            proof, enclosures = next((attempt for attempt in attempts if attempt[0]), (None, balls[0]))
             proved &= proof is not None
             for index in range(first, first + _UNPROVED_POINTS if proof is None else proof.start):
                 if index % sequences.period != residue:

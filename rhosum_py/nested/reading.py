@@ -111,7 +111,7 @@ class Reader:
         value = element.as_rational()
         if abs(exponent) > MOST_FACTORS // 2 and (value is None or value.variables or abs(exponent) > 10**6):
             raise TooLargeError(f"the exponent {exponent} is too large")
-        if not element and exponent <= 0:
+        if not element and exponent < 0:
             raise ZeroDivisionError
         if exponent >= 0:
             return element**exponent

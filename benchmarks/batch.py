@@ -1,6 +1,7 @@
 """Throughput of `rhosum batch` with one and two workers, and its memory at 1,000 and 10,000 problems.
 
-    python benchmarks/batch.py
+    python benchmarks/batch.py throughput    # needs two idle cores
+    python benchmarks/batch.py memory
 
 Each run is a whole process, start-up included. Memory is the peak resident size, sampled five times a second.
 """
@@ -22,15 +23,16 @@ SHAPES = (
     "Sum[Binomial[n,k] ({a} + S[1,k]) {b}^k, {{k,0,n}}]",
     "Sum[({a} + {b} j) S[2,j], {{k,1,n}}, {{j,1,k}}]",
 )
+LIGHT = ("Sum[{a} k + {b}, {{k,1,n}}]",)
 
 
-def run(count, jobs):
+def run(count, jobs, shapes=SHAPES):
     """Seconds, and the peak MB of the driver and of its largest worker, for `count` distinct problems."""
     with tempfile.TemporaryDirectory() as folder:
         source, out = Path(folder, "problems.jsonl"), Path(folder, "answers.jsonl")
         with source.open("w") as lines:
             for number in range(count):
-                text = SHAPES[number % len(SHAPES)].format(a=number + 1, b=number % 3 + 1)
+                text = shapes[number % len(shapes)].format(a=number + 1, b=number % 3 + 1)
                 print(json.dumps({"id": number, "task": "sum", "input": text}), file=lines)
         command = [sys.executable, "-m", "rhosum_py", "batch", source, "--out", out, "--jobs", str(jobs), "--json"]
         began, driver, worker = time.perf_counter(), 0, 0
@@ -64,25 +66,16 @@ def ceiling():
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument(
-        "--problems", type=int, default=1000, help="in the smaller batch; the larger has ten times more"
-    )
-    parser.add_argument("--repeats", type=int, default=3)
-    options = parser.parse_args()
-    pairs, ceilings = [], []
-    for _ in range(options.repeats):
-        pairs.append((run(options.problems, 1), run(options.problems, 2)))
-        ceilings.append(ceiling())
-    print("problems  workers  problems/s  driver MB  worker MB")
-    for count, jobs, runs in (
-        (options.problems, 1, [one for one, _ in pairs]),
-        (options.problems, 2, [two for _, two in pairs]),
-        (10 * options.problems, 2, [run(10 * options.problems, 2)]),
-    ):
-        seconds, driver, worker = map(statistics.median, zip(*runs, strict=True))
-        print(f"{count:8} {jobs:8} {count / seconds:11.1f} {driver:10.1f} {worker:10.1f}")
-    print(f"two workers against one: {statistics.median(one[0] / two[0] for one, two in pairs):.2f} times")
-    print(f"two busy loops against one: {statistics.median(ceilings):.2f} times")
+    parser.add_argument("part", choices=("throughput", "memory"))
+    if parser.parse_args().part == "memory":
+        for count in (1000, 10_000):
+            _, driver, worker = run(count, 2, LIGHT)
+            print(f"{count:6} problems: driver {driver:.0f} MB, worker {worker:.0f} MB", flush=True)
+        return
+    rounds = [(run(1000, 1)[0], run(1000, 2)[0], ceiling()) for _ in range(3)]
+    one, two, loops = map(statistics.median, zip(*rounds, strict=True))
+    print(f"problems/s: {1000 / one:.1f} with one worker, {1000 / two:.1f} with two: {one / two:.2f} times")
+    print(f"two busy loops against one: {loops:.2f} times")
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import pickle
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -58,6 +59,7 @@ def _answer(request: Request, report: Report) -> bytes:
     def listen(event: str | Answer) -> None:
         report(event if isinstance(event, str) else partial_frame(event, request))
 
+    sys.set_int_max_str_digits(0)  # answers may hold longer integers; the job's time limit bounds the cost
     try:
         return answer_frame(runner.run(validated(request.problem), listen), request)
     except RhoSumError as error:

@@ -46,7 +46,7 @@ def test_papers_double_sum(client):
         ("find_recurrence", ["Sum[Binomial[n, k]^3, {k, 0, n}]"], {"tactic": "rpt1"}),
         ("solve_recurrence", ["a[n + 1] == 2 a[n] + 1", ["a[0] == Subscript[c, 1]"]], {}),
         ("simplify", ["S[1, 1, N + 1] + z3"], {}),
-        ("evaluate", ["Sum[I^k/k^2, {k, 1, n}] + 10^5000", {n: 3}], {}),
+        ("evaluate", ["Sum[I^k/k^2, {k, 1, n}]", {n: 3}], {}),
         ("evaluate", ["-Pi/10^30"], {"digits": 25}),
         ("check", ["Sum[k, {k, 1, n}]", "n"], {}),
         ("asymptotics", ["S[1, n]"], {"order": 2}),
@@ -55,6 +55,10 @@ def test_papers_double_sum(client):
 def test_same_answer_as_the_library(client, name, arguments, options):
     ours, theirs = (getattr(source, name)(*arguments, **options) for source in (client, rhosum_py))
     assert (type(ours), ours.as_dict()) == (type(theirs), theirs.as_dict())
+
+
+def test_long_integers(client):
+    assert client.evaluate(n * k / 3, {n: -(10**5000)}).expression + 10**5000 * k / 3 == 0
 
 
 def test_symbols_come_back_as_they_went_in(client):

@@ -39,9 +39,10 @@ def test_sessions(interpreter, kernel, tmp_path):
         env=os.environ | {name: str(value) for name, value in settings.items()},
         **{"cwd": tmp_path, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True, "timeout": 400},
     ).stdout
+    pieces = re.split(r"^CHECK (.*?): (.*)", output, flags=re.MULTILINE)
     seen = [
         (name, outcome, re.findall(r"^(\S+::\w+): ", before, re.MULTILINE))
-        for before, name, outcome in re.findall(r"(.*?)^CHECK (.*?): ([^\n]*)", output, re.DOTALL | re.MULTILINE)
+        for before, name, outcome in zip(pieces[::3], pieces[1::3], pieces[2::3], strict=False)
     ]
     names = [name for script in scripts for name in re.findall(r'same\["(.*?)"', script.read_text())]
     if interpreter == "woxi":  # its BinaryDeserialize has no arbitrary-precision reals

@@ -25,7 +25,8 @@ same["expansion", at[FindSum[1/(k + \[Epsilon]), {{k, 1, n}}, {n}, {1}, {Infinit
   {3/2, -5/4}];
 same["solve", RhoSumSolve[a[n + 1] == 2 a[n], {a[0] == 1}], 2^n];
 same["simplify", RhoSumSimplify[2 S[1, 1, N] - S[1, N]^2], S[2, N]];
-same["evaluate", RhoSumEvaluate[10^5000 n Subscript[x, 1], n -> 1], 10^5000 Subscript[x, 1]];
+same["evaluate", RhoSumEvaluate[n Subscript[x, 1], n -> 2], 2 Subscript[x, 1]];
+same["long integer", RhoSumEvaluate[n/3, {n -> -10^5000}], -10^5000/3];
 If[StandIn`readsLongReals, same["digits", Round[10^6 RhoSumEvaluate[Zeta[3], "Digits" -> 30]], 1202057]];
 same["asymptotics", Expand[RhoSumAsymptotics[S[3, n], n, 2]], Zeta[3] - 1/(2 n^2)];
 same["equal", RhoSumCheck[Sum[Binomial[n, k], {k, 0, n}], 2^n], True];

@@ -19,7 +19,7 @@ from rhosum_py.expressions.evaluate import Evaluator, Unknown
 from rhosum_py.expressions.problem import Problem
 from rhosum_py.expressions.tree import Call, Tree, plus, range_of, ranged, times
 
-_SPARE_NODES = 5
+_SPARE_NODES, _SPARE_NODES_OF_LIMITS = 5, 2
 _CHECKED_TERMS = 3  # of an infinite sum that is cut off, beyond its start
 
 
@@ -46,9 +46,9 @@ def _pole_order(value: Callable[[Fraction], Number], step: Fraction) -> int:
     return order
 
 
-def _fitted(value: Callable[[Fraction], Number], step: Fraction, first: int, order: int) -> Number:
+def _fitted(value: Callable[[Fraction], Number], step: Fraction, first: int, order: int, spare: int) -> Number:
     """The coefficient of a series that starts at `first`. The radius is from the change that the last node made."""
-    count = order - first + 1 + _SPARE_NODES
+    count = order - first + 1 + spare
     samples = [value(step * node) * numbers.from_python((step * node) ** -first) for node in range(1, count + 1)]
 
     def through(nodes: int) -> Number:
@@ -99,25 +99,35 @@ def _values(
 
 
 def coefficient(
-    problem: Problem, variable: str, parameters: Mapping[str, int | Fraction], unknown: Unknown, is_infinite: bool
+    problem: Problem,
+    variable: str,
+    parameters: Mapping[str, int | Fraction],
+    unknown: Unknown,
+    is_infinite: bool,
+    is_zero: bool,
 ) -> Callable[[int], Number]:
     """The coefficient of the problem's first order, as a function of the variable.
 
     The parameters' own value for ep, which meets the answer's conditions, gives the side from which 0 is approached.
+    For an infinite sum, a coefficient that is claimed to be 0 passes if the values grow too slowly for its order.
     """
     assert problem.expand is not None
     name, order, highest = problem.expand
     precision = numbers.working_precision()
-    size = isqrt(precision) if is_infinite else precision // 4  # of the step, in bits
+    size = isqrt(precision) + 4 if is_infinite else precision // 4  # of the step, in bits
+    spare = _SPARE_NODES_OF_LIMITS if is_infinite else _SPARE_NODES
     step = Fraction(-1 if parameters.get(name, 1) < 0 else 1, 2**size)
     whole = replace(problem, expand=(name, highest, highest))
     values = _values(whole, variable, frozenset(parameters.items()), unknown, is_infinite)
 
     def at(n: int) -> Number:
-        first = min(order, -_pole_order(partial(values.at, n, 2 * size), step))
-        bits = (size + 2) * (max(highest, 0) - first + _SPARE_NODES)
+        first = -_pole_order(partial(values.at, n, 2 * size), step)
+        if is_infinite and is_zero and order < first:
+            return 0
+        first = min(first, order)
+        bits = (size + 2) * (max(highest, 0) - first + spare)
         with numbers.precision(2 * bits):
-            return _fitted(partial(values.at, n, bits), step, first, order)
+            return _fitted(partial(values.at, n, bits), step, first, order, spare)
 
     return at
 

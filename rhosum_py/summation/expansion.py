@@ -176,7 +176,7 @@ class _Expansion:
     def _by_summand(self, problem: Problem, order: int) -> Formula:
         """Infinite sums are also checked in two steps: cut off here, and without ep by the engine.
 
-        That has to do for those with a majorant, which take too long to add up at a dozen values of ep.
+        That has to do for those with a majorant, which take too long to add up at several values of ep.
         """
         route = self._coefficients
         try:

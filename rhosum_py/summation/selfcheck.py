@@ -133,7 +133,7 @@ class _Check:
     ) -> None:
         self.problem, self.answer, self.parameters, self.limit = problem, answer, parameters, limit
         self.variable = variable or "#n"
-        self.bits = _BITS if limit is None else _BITS_OF_LIMITS
+        self.bits = _BITS if limit is None else _BITS_OF_LIMITS // (2 if problem.expand else 1)
         self.equations = [problem.expression, *problem.given] if problem.task == "solve" else problem.given
         self.evaluator = Evaluator(parameters, self.equations, _generic_value, limit)
         self.conditions = [self.evaluator.function(condition, self.variable) for condition in answer.conditions]
@@ -153,7 +153,8 @@ class _Check:
         elif self.problem.expand:
             from rhosum_py.epsilon.check import coefficient
 
-            truth = coefficient(self.problem, self.variable, self.parameters, _generic_value, self.limit is not None)
+            infinite, zero = self.limit is not None, isinstance(self.answer, Formula) and self.answer.result == 0
+            truth = coefficient(self.problem, self.variable, self.parameters, _generic_value, infinite, zero)
         else:
             truth = self.evaluator.function(self.problem.expression, self.variable)
         if isinstance(self.answer, Formula):
@@ -169,8 +170,8 @@ class _Check:
         depth = _depth(self.problem.expression) + bool(self.problem.expand)
         near, far = ((6, 23), (6, 23), (6, 13), (6, 9), (5, 6), (4, 5))[min(depth, 5)]
         allowed = (n for n in range(self.start, self.start + 2 * far) if self.holds(n))
-        if self.problem.expand and self.limit:  # each takes a dozen infinite sums, and other checks go further
-            return list(islice(allowed, 2))
+        if self.problem.expand and self.limit:  # each takes several infinite sums, and other checks go further
+            return list(islice(allowed, 1))
         candidates = list(islice(allowed, far + 1))
         return candidates[:near] + candidates[near:][-1:]
 

@@ -22,7 +22,7 @@ from rhosum_py.rings.regions import Obstacle, Region, Residues
 from rhosum_py.rings.values import admit
 from rhosum_py.summation.constants import has_unreduced_constants
 from rhosum_py.summation.driver import Plan
-from rhosum_py.summation.nodes import ONE, Sum
+from rhosum_py.summation.nodes import ONE, Sum, is_infinite
 from rhosum_py.summation.residues import Pieces, by_residues, halved, piecewise_tree
 from rhosum_py.summation.setting import Setting, pole_conditions
 
@@ -148,7 +148,7 @@ def sum_answer(setting: Setting) -> Formula:
         root = setting.root
         if isinstance(root, Sum) and (root.body, root.factor) == (node.body, ONE) and len(setting.integers) == 1:
             with suppress(Residues):
-                if setting.driver.bounds(root, Region(setting.cone)) == (node.low, node.high):
+                if not is_infinite(root) and setting.driver.bounds(root, Region(setting.cone)) == (node.low, node.high):
                     setting.listener(recurrence_answer(setting, equation))
 
     def attempt(plan: Plan) -> Closed | Pieces:

@@ -21,7 +21,7 @@ from rhosum_py.limits.series import EXACT, Series
 from rhosum_py.summation.constants import has_infinity
 from rhosum_py.summation.setting import bound_symbols, choose_variable, pole_conditions
 
-DEFAULT_ORDER = 5
+DEFAULT_ORDER = 10
 _SPARE_ORDERS = 3  # worked out for the self-check alone
 _ATTEMPTS = 300  # at parameter values that meet the conditions
 

@@ -127,7 +127,7 @@ def _read_as_it_stands(reader: Reader, tree: Call, exponent: int) -> Element:
 def _read_s_sum(reader: Reader, tree: Call, exponent: int) -> Element:
     if len(tree.arguments) < 2 or tree.arguments[-1] != "Infinity":
         return harmonic.read_s_sum(reader, tree, exponent)
-    from rhosum_py.summation.infinite import s_sum_at_infinity
+    from rhosum_py.summation.infinite_limits import s_sum_at_infinity
 
     return reader.raised(s_sum_at_infinity(reader, tree), exponent)
 

@@ -43,6 +43,7 @@ def expansion(text, order):
         "Sum[Sum[4^j/(j^2 Binomial[2j,j]), {j,1,k}] Binomial[2k,k]/(4^k k), {k,1,n}]",
         "Sum[Pochhammer[a,k]/(k! k), {k,1,n}]",
         "Sum[k!, {k,0,n}]",
+        "Sum[Log[k], {k,1,n}]",
         "n! (E - Sum[1/k!, {k,0,n}])",
         "Product[(k^2-3k+5)/(2k^2+1), {k,1,n}]",
         "Fibonacci[2n+1]",

@@ -1,0 +1,81 @@
+"""Bounds with `Floor`, answers by residue class, several integer symbols, and random multi-sums."""
+
+from itertools import product
+
+import fuzz
+import pytest
+from direct import GENERIC, ask, assert_right, is_indefinite, same
+
+from rhosum_py.errors import UndefinedError
+from rhosum_py.expressions.evaluate import evaluate
+from rhosum_py.expressions.printer import write
+from rhosum_py.expressions.reader import read
+from rhosum_py.expressions.tree import free_symbols
+from rhosum_py.summation.tasks import answer
+
+
+@pytest.mark.parametrize(
+    ("text", "known"),
+    [
+        ("Sum[(-1)^k Binomial[n-k,k]/4^k,{k,0,Floor[n/2]}]", "(n+1)/2^n"),
+        ("Sum[Binomial[x,k] Binomial[x-k,n-2k] 2^(n-2k),{k,0,Floor[n/2]}]", "Binomial[2x,n]"),
+        ("Sum[1/k,{k,1,Floor[n/2]}]", "S[1,n] + S[-1,n]"),
+        ("Sum[Floor[k/2],{k,0,n}]", "Floor[n^2/4]"),
+        ("Sum[k,{k,0,Floor[(n+1)/3]}]", "Binomial[Floor[(n+4)/3],2]"),
+        ("Sum[(n-2k) Binomial[n,k],{k,0,Floor[n/2]}]", "n Binomial[n-1,Floor[n/2]]"),
+        ("Sum[Binomial[n,k] Binomial[k,2j],{k,0,n},{j,0,Floor[k/2]}]", "(1+3^n)/2"),
+        ("Sum[1/j,{k,1,n},{j,2k,n}]", "n/2 + (S[-1,n] - S[1,n])/4"),
+        # No Floor in the input, but a recurrence in steps of two: Dixon, Kummer, Reed Dawson.
+        ("Sum[(-1)^k Binomial[n,k]^3,{k,0,n}]", "(1+(-1)^n)/2 (-1)^Floor[n/2] (3 Floor[n/2])!/Floor[n/2]!^3"),
+        ("Sum[(-1)^k Binomial[x,k] Binomial[x,n-k],{k,0,n}]", "(1+(-1)^n)/2 (-1)^Floor[n/2] Binomial[x,Floor[n/2]]"),
+        ("Sum[Binomial[n,k] Binomial[2k,k] (-1/2)^k,{k,0,n}]", "(1+(-1)^n)/2 Binomial[n,Floor[n/2]]/2^n"),
+    ],
+)
+def test_residue_classes(text, known):
+    found = ask(text)
+    assert_right(text, found, count=13)
+    assert same(found.result, known, range(13))
+    assert found.valid_from == 0
+    assert is_indefinite(found.result)
+
+
+@pytest.mark.parametrize(
+    ("text", "known", "conditions"),
+    [
+        ("Sum[Binomial[k,m],{k,0,n}]", "Binomial[1 + n, 1 + m]", []),
+        ("Sum[Binomial[k,m]/(n-k),{k,0,n-1}]", "Binomial[n, m]*(-S[1, m] + S[1, n])", []),
+        ("Sum[Binomial[n,k] Binomial[n,k+m],{k,0,n}]", "Binomial[2*n, n - m]", []),
+        ("Sum[Binomial[n,k] Binomial[k,m],{k,m,n}]", "2^n*Binomial[n, m]/2^m", []),
+        ("Sum[Binomial[n-k,m] Binomial[k,p],{k,0,n}]", "Binomial[1 + n, 1 + m + p]", []),
+        ("Sum[Binomial[n,k] Binomial[m,p+k],{k,0,n}]", "Binomial[m + n, p + n]", []),
+        ("Sum[Binomial[n-k,m-k],{k,0,m}]", "Binomial[1 + n, m]", []),
+        # These are false, or undefined, on the other side of their wall.
+        ("Sum[1/k,{k,m+1,n}]", "-S[1, m] + S[1, n]", ["n >= m"]),
+        ("Sum[Binomial[m,k]/Binomial[n,k],{k,0,m}]", "(1 + n)/(1 - m + n)", ["n >= m"]),
+    ],
+)
+def test_integer_symbols(text, known, conditions):
+    """Mostly from section 5.1 of Graham, Knuth and Patashnik, Concrete Mathematics."""
+    names = sorted(free_symbols(read(text)))
+    found = ask(text, integers=tuple(name for name in names if name != "n"))
+    assert [write(condition) for condition in found.conditions if condition.head != "Unequal"] == conditions
+    grid = [dict(zip(names, values, strict=True)) for values in product(range(6), repeat=len(names))]
+    grid = [point for point in grid if all(evaluate(read(condition), point) for condition in conditions)]
+    assert same(found.result, text, grid, GENERIC)
+    assert (write(found.result), found.valid_from) == (known, 0)
+
+
+def test_a_symbol_is_generic_unless_it_is_declared():
+    text = "Sum[Binomial[k,m],{k,0,n}]"
+    assert_right(text, ask(text), {"m": GENERIC["a"]})
+
+
+@pytest.mark.parametrize("text", ["Sum[1/(n-2k),{k,0,n}]", "Sum[1/(j-k),{k,1,n},{j,1,n}]"])
+def test_a_pole_inside_the_range_is_refused(text):
+    with pytest.raises(UndefinedError, match="pole"):
+        ask(text)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_random_multi_sums(seed):
+    assert fuzz.verdict(fuzz.random_sum(seed), answer, points=7) in ("closed form", "recurrence", "undefined")

@@ -124,6 +124,8 @@ class Field:
         self.bases = [self.parameters[name] for name in bases]
         self.powers = dict(enumerate(product(self.bases, range(1 + levels)), 1 + levels + roots))  # (q, v) of `q^v`
         self.power_slots = {key: slot for slot, key in self.powers.items()}
+        self.halved: set[int] = set()  # parameters whose variable stands for their square root
+        self.symbolic_powers: dict[int, tuple[int, int]] = {}  # (q, a) of each parameter that stands for `q^a`
         self.size = first + len(parameters)
         self.context = fmpq_mpoly_ctx.get(tuple(f"x{variable}" for variable in range(self.size)), "lex")
         self.generators: tuple[Polynomial, ...] = tuple(self.context.gens())

@@ -27,7 +27,7 @@ def _universal_denominator(operator: Sequence[Rational], variable: int) -> dict[
         [
             (*factor.position(variable), power)
             for factor, power in end.factored()[1].items()
-            if variable in factor.variables
+            if factor.moves_with(variable)
         ]
         for end in (operator[0], operator[-1])
     )
@@ -41,20 +41,28 @@ def _universal_denominator(operator: Sequence[Rational], variable: int) -> dict[
     return bound
 
 
-def has_no_rational_solution(operator: Sequence[Rational], variable: int, degree: int) -> bool:
-    """True only if no `y = O(k^degree)` solves a recurrence with polynomial coefficients: a rank can only drop."""
-    denominator = nmod_poly([1], PRIME)
+def has_no_rational_solution(operator: Sequence[Rational], variable: int, main: int, low: int, high: int) -> bool:
+    """True only if a recurrence has no solution of degree at most `high`, because a rank can only drop.
+
+    The coefficients are polynomials in `main`: the variable itself, with `low = 0`; or `q^variable`, and then
+    `low` bounds the order of a solution at 0.
+    """
+    field, denominator, degree = operator[0].field, nmod_poly([1], PRIME), high - low
     for factor, power in _universal_denominator(operator, variable).items():
-        denominator *= _image(factor.polynomial, variable) ** power
-        degree += power * factor.degree(variable)
+        denominator *= _image(factor.polynomial, main) ** power
+        degree += power * factor.degree(main)
     if degree < 0:
         return True
-    steps = [nmod_poly([step, 1], PRIME) for step in range(len(operator))]
+    base = 1 if main == variable else int(sample_point(field.size)[field.powers[main][0]])
+    steps = [nmod_poly([step * (main == variable), pow(base, step, PRIME)], PRIME) for step in range(len(operator))]
     shifted = [denominator.compose(step) for step in steps]
     whole = nmod_poly([1], PRIME)
     for part in shifted:
         whole *= part // whole.gcd(part)
-    terms = [_image(part.numerator, variable) * (whole // below) for part, below in zip(operator, shifted, strict=True)]
+    terms = [
+        _image(part.numerator, main) * (whole // below) * pow(base, step * low, PRIME)
+        for step, (part, below) in enumerate(zip(operator, shifted, strict=True))
+    ]
     rows = []
     for _ in range(degree + 1):
         image = sum(terms[1:], terms[0])

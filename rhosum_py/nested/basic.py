@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
 
-from rhosum_py.algebra.field import INDEX
+from rhosum_py.algebra.field import INDEX, Field
 from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.algebra.univariate import q_logarithm
-from rhosum_py.errors import TooLargeError, UnsupportedError
+from rhosum_py.errors import RhoSumError, TooLargeError, UnsupportedError
+from rhosum_py.expressions.evaluate import Evaluator
 from rhosum_py.expressions.given import sequence_terms
 from rhosum_py.expressions.printer import excerpt
 from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, plus, power, range_of, subtrees, times
@@ -57,6 +61,49 @@ def find_bases(trees: Iterable[Tree], integers: Iterable[str]) -> set[str]:
                     name for inner in products if any(sequence_terms(inner)) for name in _powers(inner, varying)
                 )
     return bases - varying
+
+
+def field_for(
+    levels: int, parameters: Sequence[str], trees: Sequence[Tree], integers: Sequence[str], roots: int
+) -> Field:
+    """The field of a problem. A q-sum gets `q^a` as a parameter, and `Sqrt[a]` in place of a, where they occur."""
+    bases = sorted(find_bases(trees, integers).intersection(parameters))
+    powers = [
+        part.arguments for tree in trees for part in subtrees(tree) if isinstance(part, Call) and part.head == "Power"
+    ]
+    exponents = [(free_symbols(base), exponent) for base, exponent in powers if bases]
+    exponents += [
+        (free_symbols(part.arguments[2]), part.arguments[0])
+        for tree in trees
+        for part in subtrees(tree)
+        if isinstance(part, Call) and part.head == "QBinomial"
+    ]
+    pairs = sorted(
+        {
+            (q, a)
+            for names, tree in exponents
+            for q in names.intersection(bases)
+            for a in free_symbols(tree).intersection(parameters)
+        }
+    )
+    field = Field(levels, [*parameters, *(f"{q}^{a}" for q, a in pairs)], bases, roots)
+    slots = field.parameters
+    field.symbolic_powers = {slots[f"{q}^{a}"]: (slots[q], slots[a]) for q, a in pairs}
+    field.halved = {
+        slots[name] for names, tree in exponents if _takes_halves(tree) for name in names.intersection(parameters)
+    }
+    return field
+
+
+def _takes_halves(exponent: Tree) -> bool:
+    """Whether a polynomial has a value at the integers that is not whole."""
+    names = sorted(free_symbols(exponent))
+    if len(names) > 6 or not any(isinstance(part, Fraction) for part in subtrees(exponent)):
+        return False
+    with suppress(RhoSumError):
+        function = Evaluator({}).function(exponent, *names)
+        return not all(isinstance(function(*point), int) for point in itertools.product(range(3), repeat=len(names)))
+    return False
 
 
 def _base(reader: Reader, tree: Tree) -> tuple[int, int]:
@@ -115,8 +162,8 @@ def read_pochhammer(reader: Reader, tree: Call, exponent: int) -> Element:
 
 def read_binomial(reader: Reader, tree: Call, exponent: int) -> Element:
     top_tree, bottom_tree, base_tree = tree.arguments
-    top, bottom = reader.integer(top_tree), reader.integer(bottom_tree)
-    if (bottom.terms or bottom.constant < 0) and reader.region.is_nonnegative(top):
+    (top, generic), bottom = reader.affine(top_tree), reader.integer(bottom_tree)
+    if not generic and (bottom.terms or bottom.constant < 0) and reader.region.is_nonnegative(top):
         if not top.terms and not bottom.terms:
             return reader.raised(reader.ring.zero, exponent)
         parts = ((top, exponent), (bottom, -exponent), (top.minus(bottom), -exponent))

@@ -78,7 +78,9 @@ def name_basic(ring: Ring, units: Monomial, names: Names, index: str) -> tuple[l
     terms: dict[tuple[Rational, Linear], int] = {}
     for atom, exponent in units:
         if isinstance(atom, Quadratic):
-            exponents[atom.base] = exponents.get(atom.base, ring.null) + atom.exponent * exponent
+            exponents[atom.base] = exponents.get(atom.base, ring.null) + atom.exponent * exponent / (
+                1 + (atom.base in ring.field.halved)
+            )
         elif isinstance(atom, Product) and is_basic(atom):
             terms[atom.monic, atom.bound] = exponent
     trees: list[Tree] = [call("Power", names[base], rational_tree(value, names)) for base, value in exponents.items()]

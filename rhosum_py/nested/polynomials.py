@@ -27,6 +27,11 @@ def _monomial(field: Field, powers: Sequence[int], names: Names) -> list[Tree]:
         elif slot in field.radicals:
             square = polynomial_tree(squares(field)[slot], names)
             trees.append("I" if square == -1 else call("Power", square, Fraction(1, 2)))
+        elif slot in field.symbolic_powers:
+            base, exponent = field.symbolic_powers[slot]
+            trees.append(power(names[base], times(powers[slot], names[exponent])))
+        elif slot in field.halved:
+            trees.append(power(names[slot], polynomial_tree(Rational.of(field, forms[slot]) / 2, names)))
         else:
             trees.append(power(names[slot], linear_tree(forms[slot], names)))
     return trees

@@ -10,7 +10,7 @@ from fractions import Fraction
 from math import floor, lcm
 
 from rhosum_py.algebra.linear import Linear
-from rhosum_py.algebra.radicals import radical, root_of_unity, square_root
+from rhosum_py.algebra.radicals import exact_square_root, radical, root_of_unity, square_root
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.errors import RhoSumError, TooLargeError, UndefinedError, UnsupportedError
 from rhosum_py.expressions.printer import excerpt
@@ -18,7 +18,7 @@ from rhosum_py.expressions.tree import CONSTANTS, Call, Tree, call, free_symbols
 from rhosum_py.nested.polynomials import compact_tree
 from rhosum_py.nested.writing import Writer
 from rhosum_py.rings.element import Element, Ring
-from rhosum_py.rings.products import MOST_FACTORS, constant, exponential, gamma, quadratic
+from rhosum_py.rings.products import MOST_FACTORS, constant, exponential, gamma, quadratic, without_powers
 from rhosum_py.rings.regions import Region, Residues, UnknownZeros, floor_quotient
 from rhosum_py.rings.values import admit, admit_inverse
 
@@ -36,6 +36,8 @@ def _root(base: Rational, degree: int) -> Rational | None:
         return root_of_unity(base.field, Fraction(1, degree))
     if degree != 2 or base.is_algebraic:
         return None
+    if base.variables and base.variables <= base.field.halved and len(base.numerator) == 1:
+        return exact_square_root(base)
     return radical(base) if base.variables else square_root(base)
 
 
@@ -85,7 +87,8 @@ class Reader:
             return ring.scalar((root + 1) / 2)
         if tree in CONSTANTS:
             return constant(ring, tree)
-        return ring.scalar(Rational.variable(ring.field, ring.field.parameters[tree]))
+        slot = ring.field.parameters[tree]
+        return ring.scalar(Rational.variable(ring.field, slot) ** (2 if slot in ring.field.halved else 1))
 
     def _root_of_pi(self) -> Element:
         return gamma(self.ring, Linear(), self.ring.unit * Fraction(1, 2))
@@ -211,11 +214,15 @@ class Reader:
             base = self.read(base_tree).as_rational()
         if base is None or power is None:
             return self.raised(self.opaque(tree), exponent)
+        scale, forms = without_powers(base) if base else (base, {})
+        if forms and not scale.integer_variables:
+            parts = [quadratic(ring, slot, power * Rational.of(ring.field, form)) for slot, form in forms.items()]
+            return (exponential(ring, scale, self.integer(power_tree)) * ring.product(parts)) ** exponent
         if base.integer_variables:
             raise UnsupportedError(f"{excerpt(tree)} is not a hypergeometric term")
         if base == -1 and power.affine_parts() is None and power.variables == power.integer_variables:
             return self._sign(power) ** exponent
-        if power.affine_parts() is None and (basic := self._basic_power(base, power)):
+        if basic := self._basic_power(base, power):
             return basic**exponent
         form, divisor, rest = self._slopes(power_tree, power)
         divisor_of_rest = number.denominator if (number := rest.as_fraction()) else 1
@@ -244,13 +251,24 @@ class Reader:
         return None if value is None or value.is_algebraic else value
 
     def _basic_power(self, base: Rational, power: Rational) -> Element | None:
-        """A product of bases, and perhaps -1, to a quadratic power."""
-        field, (content, factors) = self.ring.field, base.factored()
+        """A product of bases, and perhaps -1, to a power that may be quadratic or hold parameters."""
+        ring, field = self.ring, self.ring.field
+        content, factors = base.factored() if field.bases and base else (Fraction(0), {})
         slots = {field.intern(field.generators[slot]): slot for slot in field.bases}
-        if abs(content) != 1 or not factors or not factors.keys() <= slots.keys():
+        if abs(content) != 1 or not factors or not factors.keys() <= slots.keys() or power.denominator:
             return None
-        parts = [quadratic(self.ring, slots[factor], power * count) for factor, count in factors.items()]
-        return self.ring.product(parts) * (self._sign(power) if content < 0 else self.ring.one)
+        result = ring.one
+        for factor, count in factors.items():
+            rest = power * count
+            for slot, (own, symbol) in field.symbolic_powers.items():
+                if own == slots[factor] and rest.degree(symbol) == 1:
+                    rest, multiple = rest.coefficients(symbol)
+                    form, divisor, offset = self._slopes("an exponent", multiple / (1 + (own in field.halved)))
+                    if divisor > 1 or (whole := offset.as_integer()) is None:
+                        return None
+                    result = result * exponential(ring, Rational.variable(field, slot), form.plus(whole))
+            result = result * quadratic(ring, slots[factor], rest)
+        return result * (self._sign(power) if content < 0 else ring.one)
 
     def _sign(self, power: Rational) -> Element:
         """`(-1)^power` for a polynomial: constant on residue classes."""

@@ -55,6 +55,39 @@ def _coordinates(value: Rational, variable: int, level: int) -> Letters:
     }
 
 
+def edges_of(coefficients: Sequence[Rational], main: int) -> tuple[tuple[int, int], list[dict[int, Rational]]]:
+    """The lowest and the highest power of `main` in an operator, and the operator's coefficients at each."""
+    rows = [dict(enumerate(part.coefficients(main))) for part in coefficients]
+    degrees = [degree for row in rows for degree, entry in row.items() if entry]
+    ends = min(degrees), max(degrees)
+    return ends, [{step: row[end] for step, row in enumerate(rows) if row.get(end)} for end in ends]
+
+
+def solvable_powers(edge: dict[int, Rational], variable: int, main: int) -> list[int]:
+    """The j for which `sum(edge[i] q^(i j) y(k + i)) = 0` may have a solution in the field below."""
+    if len(edge) == 1:
+        return []
+    field = edge[min(edge)].field
+    if all(variable not in entry.variables for entry in edge.values()):
+        polynomial = total(field, (entry * Rational.variable(field, main) ** step for step, entry in edge.items()))
+        factors = (factor for factor in polynomial.factored()[1] if factor.moves_with(variable))
+        ratios = [root(factor, main) for factor in factors if factor.degree(main) == 1]
+    elif max(edge) - min(edge) == 1:
+        ratio = -edge[min(edge)] / edge[max(edge)]
+        rational = telescoping_part(ratio, variable)
+        ratios = [] if shift_classes(ratio, variable) else [ratio * rational / rational.shift(variable, 1)]
+    else:
+        raise Obstacle("a recurrence of higher order has coefficients in both k and q^k")
+    base = field.powers[main][0]
+    others = [field.intern(field.generators[other]) for other in field.bases[field.bases.index(base) + 1 :]]
+    found = set()
+    for ratio in ratios:
+        later = {factor: -ratio.factored()[1].get(factor, 0) for factor in others}
+        if (power := q_logarithm(ratio * Rational.from_factors(field, 1, later), base)) is not None:
+            found.add(checked_degree(power))
+    return sorted(found)
+
+
 class BasicReducer(PoleReducer):
     def __init__(self, coefficients: Sequence[Rational], variable: int, level: int) -> None:
         field = coefficients[0].field
@@ -65,40 +98,14 @@ class BasicReducer(PoleReducer):
 
     def _exceptional_polynomials(self) -> list[Rational]:
         self._origin = self.field.intern(self.unknown.numerator)
-        rows = [dict(enumerate(part.coefficients(self.main))) for part in self.coefficients]
-        degrees = [degree for row in rows for degree, entry in row.items() if entry]
-        self._ends = min(degrees), max(degrees)
-        self._edges = [{step: row[end] for step, row in enumerate(rows) if row.get(end)} for end in self._ends]
+        self._ends, self._edges = edges_of(self.coefficients, self.main)
         return [
             solution.shift(self.variable, -min(edge)) * self.unknown**power
             for side, edge in enumerate(self._edges)
-            for power in self._solvable_powers(edge)
+            for power in solvable_powers(edge, self.variable, self.main)
             if (power >= 0) == bool(side)
             for solution in self._edge_reducer(side, power).kernel
         ]
-
-    def _solvable_powers(self, edge: dict[int, Rational]) -> list[int]:
-        """The j for which `sum(edge[i] q^(i j) y(k + i)) = 0` may have a solution in the field below."""
-        variable, base = self.variable, self.field.bases[self.level]
-        if len(edge) == 1:
-            return []
-        if all(variable not in entry.variables for entry in edge.values()):
-            polynomial = total(self.field, (entry * self.unknown**step for step, entry in edge.items()))
-            factors = (factor for factor in polynomial.factored()[1] if self._is_pole(factor))
-            ratios = [root(factor, self.main) for factor in factors if factor.degree(self.main) == 1]
-        elif max(edge) - min(edge) == 1:
-            ratio = -edge[min(edge)] / edge[max(edge)]
-            rational = telescoping_part(ratio, variable)
-            ratios = [] if shift_classes(ratio, variable) else [ratio * rational / rational.shift(variable, 1)]
-        else:
-            raise Obstacle("a recurrence of higher order has coefficients in both k and q^k")
-        others = [self.field.intern(self.field.generators[other]) for other in self.field.bases[self.level + 1 :]]
-        found = []
-        for ratio in ratios:
-            later = {factor: -ratio.factored()[1].get(factor, 0) for factor in others}
-            if (power := q_logarithm(ratio * Rational.from_factors(self.field, 1, later), base)) is not None:
-                found.append(checked_degree(power))
-        return sorted(set(found))
 
     def _edge_reducer(self, side: int, power: int) -> PoleReducer:
         if (side, power) not in self._edge_reducers:
@@ -111,9 +118,10 @@ class BasicReducer(PoleReducer):
     def _reduce_edge(self, side: int, power: int, value: Rational) -> tuple[Rational, Letters]:
         """y and the letters with `value = E(y) + letters`."""
         edge = self._edges[side]
-        if len(edge) == 1 or not any(self.variable in part.variables for part in (value, *edge.values())):
-            if scale := total(self.field, (entry * self._base ** (step * power) for step, entry in edge.items())):
-                return (value / scale).shift(self.variable, -min(edge)), {}
+        divides = len(edge) == 1 or not any(self.variable in part.variables for part in (value, *edge.values()))
+        terms = (entry * self._base ** (step * power) for step, entry in edge.items())
+        if divides and (scale := total(self.field, terms)):
+            return (value / scale).shift(self.variable, -min(edge)), {}
         solved, letters = self._edge_reducer(side, power).reduce(value)
         return solved.shift(self.variable, -min(edge)), letters
 

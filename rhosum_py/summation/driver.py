@@ -275,9 +275,9 @@ class Driver:
         summand, variable = summation.summand, summation.variable
         if any(atom.system and variable in atom.variables for atom in summand.atoms()):
             return None
-        if parameters := summand.variables - {variable}:
-            if len(last.terms) != 1 or last.terms[0][1] != 1 or last.terms[0][0] <= max(parameters):
-                return None
+        parameters = summand.variables - {variable}
+        if parameters and (len(last.terms) != 1 or last.terms[0][1] != 1 or last.terms[0][0] <= max(parameters)):
+            return None
         try:
             total = partial_sums(self.ring, summand.substitute({variable: HERE}), first)
             return admit(translated(total.substitute({INDEX: last}), region.cone), region, strict=True)
@@ -297,10 +297,10 @@ class Driver:
         if plan.tactic == "auto" and relations.has_leftover and has_sum_members(pure.right_side):
             search = relations.search("rpt1")
             pure = next(search)
-        if (order := pure.leading[-1]) <= plan.solve or not order:
-            if (closed := self._solved(node, pure, variables[-1], region, plan)) is not None:
-                note(Solved(pure, closed, region.inequalities()))
-                return closed
+        closed = self._solved(node, pure, variables[-1], region, plan) if pure.leading[-1] <= plan.solve else None
+        if closed is not None:
+            note(Solved(pure, closed, region.inequalities()))
+            return closed
         rules = [pure, *search]
         if not relations.basis:
             raise Obstacle("a sum that telescopes has a pole")
@@ -353,10 +353,9 @@ class Driver:
 def _classes(summation: Summation) -> list[Element]:
     """The parts of a summand that have different Gamma functions, unless a nested sum ties them together."""
     summand, variable = summation.summand, summation.variable
-    for atom in summand.atoms():
-        if variable in atom.variables and isinstance(atom, Nested):
-            if any(isinstance(unit, Product) for letter in atom.word for unit, _ in letter.units):
-                return [summand]
+    words = (atom.word for atom in summand.atoms() if variable in atom.variables and isinstance(atom, Nested))
+    if any(isinstance(unit, Product) for word in words for letter in word for unit, _ in letter.units):
+        return [summand]
 
     def kind(shape: Shape) -> Monomial:
         return tuple(item for item in split(shape[0], variable)[0] if isinstance(item[0], Product))

@@ -7,7 +7,7 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import TypeVar
 
-from rhosum_py.algebra.field import Field, WorkExhausted
+from rhosum_py.algebra.field import WorkExhausted
 from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.numbers import Number, to_python
 from rhosum_py.errors import NotFoundError, RhoSumError, UnsupportedError
@@ -111,9 +111,9 @@ class Setting:
         own = {definition.variable for definition in definitions(problem.given).values()} - free_symbols(tree)
         depth = max(map(sum_depth, (tree, *problem.given)))
         parameters = sorted(symbols - set(order) - own)
-        bases = basic.find_bases([tree, *problem.given, problem.expression], [*order, *own]).intersection(parameters)
-        spare = _SPARE_LEVELS if not bases else 2
-        self.ring = Ring(Field(len(order) + depth + spare, parameters, sorted(bases), _MOST_RADICALS))
+        trees = [tree, *problem.given, problem.expression]
+        levels = len(order) + depth + _SPARE_LEVELS
+        self.ring = Ring(basic.field_for(levels, parameters, trees, [*order, *own], _MOST_RADICALS))
         self.ring.writes_zeta = constants.wants_zeta(tree)
         self.rules = with_sequences(self.ring, RULES, problem.given)
         self._arrange(order, Cone((None,) * len(order)))

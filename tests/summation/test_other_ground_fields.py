@@ -22,6 +22,18 @@ IDENTITIES = {
         " / (QPochhammer[q,q,k] QPochhammer[c,q,k] QPochhammer[a b q^(1-n)/c,q,k]), {k,0,n}]",
         "QPochhammer[c/a,q,n] QPochhammer[c/b,q,n] / (QPochhammer[c,q,n] QPochhammer[c/(a b),q,n])",
     ),
+    "Jackson's 6phi5": (
+        "Sum[QPochhammer[a,q,k] QPochhammer[q Sqrt[a],q,k] QPochhammer[-q Sqrt[a],q,k] QPochhammer[b,q,k]"
+        " QPochhammer[c,q,k] QPochhammer[q^-n,q,k] (a q^(n+1)/(b c))^k / (QPochhammer[q,q,k] QPochhammer[Sqrt[a],q,k]"
+        " QPochhammer[-Sqrt[a],q,k] QPochhammer[a q/b,q,k] QPochhammer[a q/c,q,k] QPochhammer[a q^(n+1),q,k]),"
+        " {k,0,n}]",
+        "QPochhammer[a q,q,n] QPochhammer[a q/(b c),q,n] / (QPochhammer[a q/b,q,n] QPochhammer[a q/c,q,n])",
+    ),
+    "a root of q": ("Sum[q^(k^2/2) z^k QBinomial[n,k,q], {k,0,n}]", "QPochhammer[-z Sqrt[q],q,n]"),
+    "symbolic powers of q": (
+        "Sum[q^((n-k)(a-k)) QBinomial[a,k,q] QBinomial[b,n-k,q], {k,0,n}]",
+        "QPochhammer[q^(a+b-n+1),q,n] / QPochhammer[q,q,n]",
+    ),
     "Gauss": ("Sum[(-1)^k QBinomial[2n,k,q], {k,0,2n}]", "QPochhammer[q,q^2,n]"),
     "base squared": ("Sum[q^k QBinomial[n,k,q^2], {k,0,n}]", "QPochhammer[-q,q,n]"),
     "Van Hamme": ("Sum[(-1)^(k-1) q^(k(k+1)/2) QBinomial[n,k,q]/(1-q^k), {k,1,n}]", "Sum[q^k/(1-q^k), {k,1,n}]"),

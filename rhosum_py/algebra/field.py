@@ -63,7 +63,11 @@ class Factor:
         """L if the factor vanishes exactly where L does: it is L itself, or `1 - q^L` up to a monomial."""
         if self.linear is not None:
             return self.linear if self.linear.content == 1 else None
-        if self.variables.isdisjoint(self.field.powers) or len(self.polynomial) != 2 or sum(self.polynomial.coeffs()):
+        if (
+            self.variables.isdisjoint(self.field.powers)
+            or len(self.polynomial) != 2
+            or sum(self.polynomial.coeffs(), fmpq(0))
+        ):
             return None
         first, second = self.polynomial.monoms()
         forms = self.field.exponent_forms([int(a - b) for a, b in zip(first, second, strict=True)])

@@ -41,7 +41,7 @@ def pivot_columns(matrix: nmod_mat) -> list[int]:
     found: list[int] = []
     column = 0
     for row in range(rank):
-        while echelon[row, column] == 0:
+        while not echelon[row, column]:
             column += 1
         found.append(column)
     return found

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from flint import nmod_mat, nmod_poly
+from flint import fmpq, nmod_mat, nmod_poly
 
 from rhosum_py.algebra.field import Factor, Polynomial
 from rhosum_py.algebra.matrices import PRIME, sample_point
@@ -15,7 +15,9 @@ from rhosum_py.algebra.univariate import dense
 def _image(polynomial: Polynomial, variable: int) -> nmod_poly:
     degrees = polynomial.degrees()
     point = sample_point(len(degrees))
-    values = {slot: point[slot] for slot, degree in enumerate(degrees) if degree > 0 and slot != variable}
+    values: dict[str | int, fmpq] = {
+        slot: point[slot] for slot, degree in enumerate(degrees) if degree > 0 and slot != variable
+    }
     whole = dense(polynomial.subs(values) if values else polynomial, variable)
     return nmod_poly(whole.numer(), PRIME) * pow(int(whole.denom()), -1, PRIME)
 

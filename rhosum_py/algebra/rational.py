@@ -95,7 +95,7 @@ class Rational:
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, int):
-            return not self.denominator and self.numerator == other
+            return not self.denominator and self.numerator == self.field.unit * other
         if not isinstance(other, Rational):
             return NotImplemented
         return self.denominator == other.denominator and self.numerator == other.numerator

@@ -52,7 +52,7 @@ def dense(polynomial: Polynomial, variable: int) -> fmpq_poly:
 def _numeric_residue(value: Rational, modulus: Factor, variable: int) -> Rational:
     field, divisor = value.field, dense(modulus.polynomial, variable)
     common, inverse, _ = (dense(field.expand(value.denominator), variable) % divisor).xgcd(divisor)
-    if common != 1:
+    if common.degree():
         raise ZeroDivisionError("a pole")
     result = field.unit * 0
     for coefficient in reversed((dense(value.numerator, variable) * inverse % divisor).coeffs()):

@@ -42,7 +42,7 @@ class _Module:
                 moved = self.shifts[-1].shift(variable)
                 self.shifts.append(moved.filtered(lambda shape: height(ring, shape[1], variable) == level))
             vectors = [shift.terms for shift in self.shifts]
-            found = [combination(ring.field, vectors[:-1], {((), sums): ring.unit}) for sums in self.basis]
+            found = [combination(ring.field, vectors[:-1], ring.term((), sums).terms) for sums in self.basis]
             if all(found) and (operator := relation(ring.field, vectors)) and operator[0]:
                 self.operator = operator
                 self.in_shifts = {sums: weights or [] for sums, weights in zip(self.basis, found, strict=True)}
@@ -116,7 +116,8 @@ class HolonomicTower(Tower):
         for (units, sums), value in top.terms.items():
             pairs = zip(classes.get(units, zeros), module.in_shifts[self._parts(sums)[0]], strict=True)
             classes[units] = [weight + value * share if share else weight for weight, share in pairs]
-        pieces, remainder = [], {}
+        pieces = []
+        remainder: Remainder = {}
         for units, weights in classes.items():
             reducer, multiplier = _adjoint_reducer(ring, kind, split(units, self.variable)[0], self.variable)
             solved, letters = reducer.reduce(self._by_parts(units, weights)[0] * multiplier)

@@ -218,7 +218,8 @@ class _Namer:
 
     def powers(self, common: Rational) -> tuple[list[Tree], Rational]:
         """The powers, and the part of the common factor that they take in: `2 2^n` is `2^(1 + n)`."""
-        trees, taken = [], self.value(1)
+        trees: list[Tree] = []
+        taken = self.value(1)
         for variable, base in sorted(self.bases.items()):
             content, factors = base.factored()
             if base.is_algebraic:

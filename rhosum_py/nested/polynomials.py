@@ -20,7 +20,8 @@ def linear_tree(form: Linear, names: Names) -> Tree:
 
 
 def _monomial(field: Field, powers: Sequence[int], names: Names) -> list[Tree]:
-    forms, trees = field.exponent_forms(powers), []
+    forms = field.exponent_forms(powers)
+    trees: list[Tree] = []
     for slot in sorted(forms, key=lambda slot: (field.is_integer(slot), slot in field.bases, slot)):
         if slot in prime_orders(field).values():
             trees.append(call("Power", -1, Fraction(2 * powers[slot], len(field.radicals[slot]))))

@@ -239,8 +239,8 @@ class Reader:
             whole = 0 if rest.denominator else floor(dict(rest.monomials()).get((0,) * ring.field.size, 0))
             sign = -1 if (rest - whole).factored()[0] < 0 else 1
             names = Writer(ring, {}).names
-            root = call("Power", compact_tree(base, names), compact_tree((rest - whole) * sign, names))
-            result = result * constant(ring, root) ** sign * base**whole
+            fractional = call("Power", compact_tree(base, names), compact_tree((rest - whole) * sign, names))
+            result = result * constant(ring, fractional) ** sign * base**whole
         return result**exponent
 
     def _turns(self, tree: Tree) -> Rational | None:

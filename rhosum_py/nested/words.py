@@ -138,9 +138,9 @@ def antidifference(ring: Ring, expansion: Expansion, zero: int = 0) -> Expansion
                         pending.setdefault(word[1:], []).append(-piece * word[0].element)
     result = gathered(ring, found)
     start = ring.total(
-        coefficient.substitute({INDEX: constant_form(zero)}) * value
+        coefficient.substitute({INDEX: constant_form(zero)}) * number
         for word, coefficient in result.items()
-        if (value := word_value(ring, word, zero))
+        if (number := word_value(ring, word, zero))
     )
     return gathered(ring, [*result.items(), ((), -start)]) if start else result
 

@@ -193,7 +193,8 @@ class HypergeometricSearch:
             if degree == 0 and trace.as_integer() is not None:
                 yield ()
             return
-        least, greatest = (sum(row[0].degree(self.variable) * row[end] for row in rest) for end in (1, 2))  # type: ignore[operator]
+        least = sum(factor.degree(self.variable) * low for factor, low, _, _ in rest)
+        greatest = sum(factor.degree(self.variable) * high for factor, _, high, _ in rest)
         reachable = frozenset().union(*(row[3].variables for row in rest))
         if least <= degree <= greatest and trace.variables <= reachable:
             factor, low, high, weight = rest[0]

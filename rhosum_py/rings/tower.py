@@ -103,7 +103,8 @@ class Tower:
 
     def _reduce_level(self, top: Element) -> Reduction:
         """Reduces terms of one height, up to terms of lower height."""
-        terms, letters = {}, {}
+        terms = {}
+        letters: Remainder = {}
         for (units, sums), value in top.terms.items():
             solved, found = reduce_term(self.ring, units, value, self.variable)
             if solved:

@@ -194,7 +194,7 @@ def from_tree(tree: Tree, bindings: Mapping[str, Linear]) -> Node:
     match tree:
         case Call("Plus" | "Times", arguments):
             plain = tuple(part for part in arguments if not _has_sum(part))
-            nodes = [_leaf(Call(tree.head, plain, tree.place), bindings)] if plain else []
+            nodes: list[Node] = [_leaf(Call(tree.head, plain, tree.place), bindings)] if plain else []
             nodes += [from_tree(part, bindings) for part in arguments if _has_sum(part)]
             return Plus(tuple(nodes)) if tree.head == "Plus" else Times(tuple(nodes))
         case Call("Power", (base, int(exponent))):

@@ -15,12 +15,11 @@ from rhosum_py.algebra.field import INDEX
 from rhosum_py.algebra.linear import Linear, constant_form
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.errors import TooLargeError, UndefinedError, UnsupportedError
-from rhosum_py.expressions.tree import Call, Tree, free_symbols, fresh_name, range_of
+from rhosum_py.expressions.tree import Call, Tree, free_symbols, range_of
 from rhosum_py.holonomic.systems import SumMember, has_sum_members
 from rhosum_py.nested.reading import Reader, Rule
 from rhosum_py.nested.translation import translated
-from rhosum_py.nested.words import HERE, partial_sums
-from rhosum_py.nested.writing import Writer
+from rhosum_py.nested.words import HERE, Nested, Word, partial_sums
 from rhosum_py.proofs.steps import Refuted
 from rhosum_py.proofs.summands import companions, constant_ratio, is_definite, is_separated, product_classes
 from rhosum_py.rings.element import Atom, Element, Monomial, Ring, Shape
@@ -35,6 +34,14 @@ LARGEST_MODULUS = 12
 _MOST_TERMS = 200_000
 _SHIFTS = (0, 32, 10, 5)  # how far a cited sum is shifted in search of a match, by its number of arguments
 _DEAD_ENDS = (Refuted, Obstacle, Wall, Residues, ZeroDivisionError, UndefinedError, UnsupportedError)
+
+
+class Undescribed(Refuted):
+    """The sum of `summand` over the last variable of the cone is needed."""
+
+    def __init__(self, summand: Element, first: int, last: Linear, cone: Cone) -> None:
+        super().__init__("it holds a definite sum that no cited step describes")
+        self.summand, self.first, self.last, self.cone = summand, first, last, cone
 
 
 class Fact:
@@ -112,14 +119,19 @@ class Calculus:
         return self.ring.total(parts)
 
     def _anew(self, atom: Atom, images: Mapping[int, Linear], region: Region) -> Element:
-        if isinstance(atom, SumMember) and isinstance(fact := atom.owner.origin, Fact):
-            forms = map(Linear.variable, atom.owner.variables, atom.offset)
-            tree, bindings = fact.sum, dict(zip(fact.arguments, forms, strict=True))
-        else:
-            names = {slot: fresh_name(f"x{slot}x", set(self.ring.field.parameters)) for slot in atom.variables}
-            tree = Writer(self.ring, names).write(self.ring.term((), ((atom, 1),)))
-            bindings = {name: Linear.variable(slot) for slot, name in names.items()}
-        return self.reader({name: form.substitute(images) for name, form in bindings.items()}, region).read(tree)
+        if isinstance(atom, Nested):
+            return self._word(atom.word, atom.argument.substitute(images), images, region)
+        assert isinstance(atom, SumMember) and isinstance(atom.owner.origin, Fact)
+        fact = atom.owner.origin
+        forms = (form.substitute(images) for form in map(Linear.variable, atom.owner.variables, atom.offset))
+        return self.reader(dict(zip(fact.arguments, forms, strict=True)), region).read(fact.sum)
+
+    def _word(self, word: Word, bound: Linear, images: Mapping[int, Linear], region: Region) -> Element:
+        def term(position: Linear, within: Region) -> Element:
+            letter = value_at(word[0].element, {**images, INDEX: position}, within)
+            return letter * self._word(word[1:], position, images, within)
+
+        return self.open_sum(term, constant_form(1), bound, region) if word else self.ring.one
 
     def _rule_of(self, fact: Fact) -> Rule:
         def read(reader: Reader, tree: Call, exponent: int) -> Element:
@@ -299,7 +311,7 @@ class Calculus:
             if (whole := self._cited(piece, region)) is not None:
                 return whole
             if len(classes := product_classes(piece.summand, piece.variable)) < 2:
-                raise Refuted("it holds a definite sum that no cited step describes")
+                raise Undescribed(piece.summand, first, last, piece.inner.cone)
             sums = (self.open_sum(self.term_of(p, piece.variable), Linear((), first), last, region) for p in classes)
             middle = self.ring.total([self.settled(part, region) for part in sums])
         region.include([*piece.inner.projected(constant_form(first), last), last.minus(first - 1)])

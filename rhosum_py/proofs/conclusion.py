@@ -184,20 +184,16 @@ class Conclusion:
                 raise Refuted(f"the value at {index} is wrong")
 
     def _poles(self) -> None:
-        """A parameter's value at which a formula of the answer has a pole must be excluded."""
-        trees = answer_trees(self.answer)
-        if isinstance(self.answer, Recurrence):
-            trees = trees[len(self.answer.coefficients) :]
-        elif isinstance(self.answer, Comparison):
-            trees = [self.tree]
-        excluded = [
-            self._sides(condition)
-            for condition in self.answer.conditions
-            if isinstance(condition, Call) and condition.head == "Unequal"
-        ]
-        for condition in pole_conditions(trees, set(self.ring.field.parameters)):
-            if self._sides(condition) not in excluded:
-                raise Refuted(f"it needs the condition {excerpt(condition)}")
+        """Parameters are generic, so `!=` adds nothing to the claim; but it must name a pole of the formulas."""
+        field = self.ring.field
+        plain = {name for name, slot in field.parameters.items() if slot not in field.bases}
+        excluded = [c for c in self.answer.conditions if isinstance(c, Call) and c.head == "Unequal"]
+        excluded = [condition for condition in excluded if free_symbols(condition) & plain]
+        trees = [self.tree, *answer_trees(self.answer)] if excluded else []
+        poles = [self._sides(pole) for pole in pole_conditions(trees, plain)]
+        for condition in excluded:
+            if self._sides(condition) not in poles:
+                raise Refuted(f"the condition {excerpt(condition)} names no pole")
 
     def _sides(self, condition: Tree) -> set[Element]:
         left, right = condition.arguments[:2] if isinstance(condition, Call) else (0, 0)

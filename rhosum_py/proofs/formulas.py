@@ -2,35 +2,49 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
+from typing import TypeGuard
 
-from rhosum_py.algebra.linear import Linear
+from rhosum_py.algebra.field import INDEX
+from rhosum_py.algebra.linear import Linear, constant_form
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.expressions.printer import write
 from rhosum_py.expressions.reader import read
 from rhosum_py.expressions.tree import Tree, call, free_symbols, fresh_name, plus, power, ranged, replace, times
 from rhosum_py.holonomic.systems import SumMember, System
 from rhosum_py.nested.polynomials import Names, linear_tree
+from rhosum_py.nested.words import Nested, Word
 from rhosum_py.nested.writing import Labelled, Writer
+from rhosum_py.proofs.calculus import Fact
 from rhosum_py.proofs.steps import Refuted
-from rhosum_py.rings.element import Atom, Element, Monomial, Shape
+from rhosum_py.proofs.summands import is_definite
+from rhosum_py.rings.element import Atom, Element, Shape
 from rhosum_py.rings.products import Product, absorbed
 from rhosum_py.summation import nodes
 
 
-class _Named(Labelled):
-    def __init__(self, member: SumMember, name: str) -> None:
-        super().__init__(member.ring, member.variables)
-        self.member, self.name = member, name
+class _Spelt(Labelled):
+    """Stands for an atom that is written in another way than in an answer."""
+
+    def __init__(self, atom: Atom, tree: Tree) -> None:
+        super().__init__(atom.ring, atom.variables)
+        self.tree = tree
 
     def label(self, names: Names) -> Tree:
-        forms = map(Linear.variable, self.member.owner.variables, self.member.offset)
-        return call(self.name, *(linear_tree(form, names) for form in forms))
+        return self.tree
 
 
 def as_read(tree: Tree) -> Tree:
     """The tree that the checker will get from the file."""
     return read(write(tree))
+
+
+def _is_plain_product(atom: Atom) -> TypeGuard[Product]:
+    """A factorial, a q-factorial or a Pochhammer symbol."""
+    if not isinstance(atom, Product):
+        return False
+    return atom.is_factorial or INDEX not in (atom.monic - Rational.variable(atom.ring.field, INDEX)).integer_variables
 
 
 class Formulas:
@@ -39,32 +53,56 @@ class Formulas:
     def __init__(self, systems: Mapping[System, str], taken: frozenset[str]) -> None:
         self.systems, self.taken = systems, taken
 
-    def _named(self, element: Element) -> Element:
-        images: dict[Atom, Element] = {}
-        for atom in element.atoms():
-            if isinstance(atom, SumMember):
-                if atom.owner not in self.systems:
-                    raise Refuted("a sum has no step")
-                images[atom] = element.ring.term((), ((_Named(atom, self.systems[atom.owner]), 1),))
-        return element.mapped(element.ring.scalar, images.get) if images else element
-
     def pretty(self, element: Element, names: Names) -> Tree:
-        return Writer(element.ring, names, self.taken).write(self._named(element))
+        ring, images = element.ring, dict[Atom, Element]()
+        for atom in element.atoms():
+            if is_definite(atom):
+                images[atom] = ring.term((), ((_Spelt(atom, self._definite(atom, names)), 1),))
+        return Writer(ring, names, self.taken).write(element.mapped(ring.scalar, images.get) if images else element)
+
+    def _definite(self, atom: Atom, names: Names) -> Tree:
+        if isinstance(atom, Nested):
+            return self._word(atom.word, linear_tree(atom.argument, names), names)
+        assert isinstance(atom, SumMember)
+        owner = atom.owner
+        forms = [linear_tree(form, names) for form in map(Linear.variable, owner.variables, atom.offset)]
+        if isinstance(fact := owner.origin, Fact):  # a sum of the checker's, in full
+            return replace(fact.sum, dict(zip(fact.arguments, forms, strict=True)))
+        if owner not in self.systems:
+            raise Refuted("a sum has no step")
+        return call(self.systems[owner], *forms)
+
+    def _word(self, word: Word, bound: Tree, names: Names) -> Tree:
+        if not word:
+            return 1
+        index = fresh_name("i", self.taken.union(*map(free_symbols, names.values())))
+        inside = {**names, INDEX: index}
+        body = times(self.literal(word[0].element, inside), self._word(word[1:], index, inside))
+        return ranged("Sum", body, index, 1, bound)
 
     def literal(self, element: Element, names: Names) -> Tree:
-        """In factorials, which take in the poles that they cancel: it has a value wherever the element has one."""
-        groups: dict[tuple[Monomial, tuple[Linear, ...]], dict[Shape, Rational]] = {}
+        """With factorials that take in the poles which they cancel: it has a value wherever the element has one."""
+        groups: dict[tuple[tuple[Product, Linear, int], ...], dict[Shape, Rational]] = {}
         for (units, sums), value in element.terms.items():
             rest, value, below = absorbed(units, value)
-            above = tuple(item for item in rest if isinstance(item[0], Product) and item[0].is_factorial)
-            groups.setdefault((above, tuple(below)), {})[tuple(i for i in rest if i not in above), sums] = value
+            kinds = (atom for atom, exponent in units if (atom, exponent) not in rest for _ in range(-exponent))
+            lower = Counter(zip(kinds, below, strict=True))
+            products = [(atom, atom.bound, exponent) for atom, exponent in rest if _is_plain_product(atom)]
+            products += [(atom, form, -count) for (atom, form), count in lower.items() if isinstance(atom, Product)]
+            others = tuple(item for item in rest if not _is_plain_product(item[0]))
+            groups.setdefault(tuple(products), {})[others, sums] = value
         parts = []
-        for (above, lower), terms in groups.items():
-            powers = [(atom.bound, exponent) for atom, exponent in above if isinstance(atom, Product)]
-            powers += [(form, -lower.count(form)) for form in dict.fromkeys(lower)]
-            factorials = (power(call("Factorial", linear_tree(form, names)), exponent) for form, exponent in powers)
-            parts.append(times(self.pretty(Element(element.ring, terms), names), *factorials))
+        for key, terms in groups.items():
+            factors = (power(self._product(atom, form, names), exponent) for atom, form, exponent in key)
+            parts.append(times(self.pretty(Element(element.ring, terms), names), *factors))
         return plus(*parts)
+
+    def _product(self, atom: Product, bound: Linear, names: Names) -> Tree:
+        first, count = atom.monic.substitute({INDEX: constant_form(1)}), linear_tree(bound, names)
+        rational = Writer(atom.ring, {}).rational
+        if not atom.is_factorial:
+            return call("Pochhammer", rational(first), count)
+        return call("Factorial", count) if first == 1 else call("QPochhammer", *[rational(-first + 1)] * 2, count)
 
     def node(self, node: nodes.Node | Linear, names: Names) -> Tree:
         match node:

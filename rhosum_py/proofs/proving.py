@@ -6,10 +6,13 @@ exactly is labelled numerical. The steps that the answer does not rest on are dr
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace as with_fields
+from functools import partial
+from typing import TypeVar
 
+from rhosum_py.algebra.field import WorkExhausted
 from rhosum_py.algebra.linear import Linear, constant_form
 from rhosum_py.errors import NotFoundError, UnsupportedError
 from rhosum_py.expressions.problem import Answer, Comparison, Listener, Problem
@@ -18,7 +21,7 @@ from rhosum_py.holonomic.closure import annihilate
 from rhosum_py.holonomic.systems import SumMember, System
 from rhosum_py.nested.polynomials import Names, linear_tree, rational_tree
 from rhosum_py.proofs import document
-from rhosum_py.proofs.calculus import LARGEST_MODULUS, Calculus
+from rhosum_py.proofs.calculus import LARGEST_MODULUS, Calculus, Undescribed
 from rhosum_py.proofs.conclusion import Conclusion
 from rhosum_py.proofs.formulas import Formulas, as_read
 from rhosum_py.proofs.inequalities import essential, implied, inequality_tree
@@ -36,9 +39,14 @@ from rhosum_py.proofs.steps import (
 )
 from rhosum_py.proofs.verification import Checker, heads_of, refuting, verify
 from rhosum_py.rings.element import Element
-from rhosum_py.rings.regions import Region, Residues
+from rhosum_py.rings.regions import Cone, Region, Residues
 from rhosum_py.summation import journal, tasks
+from rhosum_py.summation.driver import Plan
+from rhosum_py.summation.nodes import from_tree
 
+Result = TypeVar("Result")
+_SUPPLEMENTS = 8  # sums that the driver is asked about for one step
+_SUPPLEMENT_BUDGET = 30_000_000  # for each, in the field's units of work
 _LATER_STARTS = 4  # that are tried for the initial values of a solution
 
 
@@ -67,12 +75,19 @@ class _Draft:
     def __init__(self, problem: Problem, answer: Answer) -> None:
         self.checker = Checker(problem, answer)
         self.steps: dict[int, Step] = {}
-        self.recurrences: dict[int, tuple[int, journal.Summed]] = {}  # by the identity of the driver's relation
+        self.recurrences: dict[int, tuple[int, journal.Summed]] = {}  # by the id of the relation, which is kept alive
+        self._supplying = False
         self.systems: dict[System, str] = {}
         symbols = set().union(*map(free_symbols, (problem.expression, problem.other or 0, *problem.given)))
         self.formulas = Formulas(self.systems, frozenset(symbols | set(self.checker.setting.integers)))
 
     def steps_for(self, entries: Sequence[journal.Entry]) -> tuple[Step, ...]:
+        self._take(entries)
+        answer = self._answer()
+        self.steps[len(self.steps) + 1] = answer
+        return _renumbered(self.steps)
+
+    def _take(self, entries: Sequence[journal.Entry]) -> None:
         wanted = {id(entry.relation) for entry in entries if isinstance(entry, journal.Solved)}
         wanted |= {id(relation) for entry in entries if isinstance(entry, System) for relation in entry.relations}
         for entry in entries:
@@ -84,8 +99,38 @@ class _Draft:
                     self._solution(entry)
                 else:
                     self._system(entry)
-        self.steps[len(self.steps) + 1] = self._answer()
-        return _renumbered(self.steps)
+
+    def _supplied(self, attempt: Callable[[Calculus], Result], *trees: Tree) -> tuple[Result, tuple[int, ...]]:
+        """The result of a check, and the steps that it used.
+
+        The checker may cut or join sums otherwise than the driver did. Then the driver is asked about its sum.
+        """
+        supplements = 0
+        while True:
+            candidates = self._candidates(*trees)
+            calculus = self.checker.calculus(candidates)
+            try:
+                with refuting():
+                    return attempt(calculus), tuple(number for number in candidates if number in calculus.used)
+            except Undescribed as missing:
+                if supplements == _SUPPLEMENTS or self._supplying or not self._supply(missing):
+                    raise
+                supplements += 1
+
+    def _supply(self, missing: Undescribed) -> bool:
+        setting, before = self.checker.setting, len(self.checker.facts)
+        *outer, index = (names := self._names(len(missing.cone.bounds))).values()
+        body, last = self.formulas.literal(missing.summand, names), linear_tree(missing.last, names)
+        tree = as_read(ranged("Sum", body, str(index), missing.first, last))
+        node = from_tree(tree, {str(name): Linear.variable(slot) for slot, name in enumerate(outer, 1)})
+        field, self._supplying = setting.ring.field, True
+        with journal.kept() as entries, suppress(Refuted, WorkExhausted), refuting():
+            field.budget = field.work + _SUPPLEMENT_BUDGET
+            setting.driver.represent(node, Region(Cone(missing.cone.bounds[:-1])), Plan())
+        field.budget = float("inf")
+        self._take(entries)
+        self._supplying = False
+        return len(self.checker.facts) > before
 
     def _candidates(self, *trees: Tree) -> tuple[int, ...]:
         """All facts: the sums that the trees name, then closed forms, then the rest; the latest first."""
@@ -131,15 +176,16 @@ class _Draft:
             (),
             Certificate(*stated),
             None,
-            self._candidates(right_side, *stated),
+            (),
             exact=False,
         )
-        calculus = self.checker.calculus(step.uses)
-        step, needed = _followed(step, calculus, window)
-        lemma = Lemma(step, calculus)
-        if needed is None:
-            needed = relation.inequalities + lemma.relation(lemma.slots, cone).inequalities
-        step = with_fields(step, region=_region(needed, names), uses=_used(step.uses, calculus))
+        trees = right_side, *stated
+        try:
+            (step, needed), uses = self._supplied(partial(_summed, step, window), *trees)
+        except Refuted:
+            (step, needed), uses = self._supplied(partial(_sampled, step), *trees)
+            needed = needed + relation.inequalities
+        step = with_fields(step, region=_region(needed, names), uses=uses)
         number = len(self.steps) + 1
         self.steps[number], self.checker.lemmas[number] = step, Lemma(step, self.checker.calculus(step.uses))
         self.recurrences[id(relation)] = number, entry
@@ -150,26 +196,27 @@ class _Draft:
         return self.recurrences[id(relation)][0]
 
     def _solution(self, entry: journal.Solved) -> None:
-        cited, number = self._cited(entry.relation), len(self.steps) + 1
+        cited = self._cited(entry.relation)
         lemma = self.checker.lemmas[cited]
         names = {slot: name for slot, name in lemma.names.items() if name != lemma.index}
         tree = self._text(entry.closed_form, names, entry.inequalities, Region(lemma.cone))
-        step = SolutionStep(cited, tree, {}, (), self._candidates(tree), exact=False)
-        calculus = self.checker.calculus(step.uses)
-        own = Solution(number, step, lemma, calculus).satisfies_recurrence()
-        needed, variable = entry.inequalities + own.inequalities(), lemma.slots[-1]
+        step = SolutionStep(cited, tree, {}, (), (), exact=False)
+        own, uses = self._supplied(lambda calculus: Solution(0, step, lemma, calculus).satisfies_recurrence(), tree)
+        needed = entry.inequalities + own.inequalities()
         least, order = own.window(0, Linear())[0], max(lemma.shifts)[-1]
         for start in range(least, least + (_LATER_STARTS if order else 1)):
             with suppress(Refuted), refuting():
                 values = {}
                 for index in range(start, start + order):
-                    value = entry.closed_form.substitute({variable: constant_form(index)})
+                    value = entry.closed_form.substitute({lemma.slots[-1]: constant_form(index)})
                     values[index] = self._text(value, names, needed, Region(lemma.cone))
                 fitted = with_fields(step, initial_values=values, exact=True)
-                needed, step = Solution(number, fitted, lemma, calculus).check(), fitted
+                needed, uses = self._supplied(partial(_fitted, fitted, lemma), tree, *values.values())
+                step = fitted
                 break
-        self.steps[number] = step = with_fields(step, region=_region(needed, names), uses=_used(step.uses, calculus))
-        self.checker.facts[number] = Solution(number, step, lemma, self.checker.calculus(step.uses))
+        number = len(self.steps) + 1
+        self.steps[number] = step = with_fields(step, region=_region(needed, names), uses=uses)
+        self.checker.facts[number] = Solution(number, step, lemma, self.checker.calculus(uses))
 
     def _system(self, system: System) -> None:
         cited, number = tuple(map(self._cited, system.relations)), len(self.steps) + 1
@@ -178,37 +225,46 @@ class _Draft:
         self.steps[number], self.systems[system] = SystemStep(name, cited), name
 
     def _answer(self) -> AnswerStep:
-        checker, uses = self.checker, self._candidates()
-        with suppress(Refuted), refuting():
-            conclusion = checker.conclusion(calculus := checker.calculus(uses))
-            differs = isinstance(checker.answer, Comparison) and not checker.answer.equal
-            annihilators = () if differs else _annihilators(conclusion, 1)
+        def attempt(calculus: Calculus) -> tuple[tuple[Tree, ...], ...]:
+            conclusion, answer = self.checker.conclusion(calculus), self.checker.answer
+            annihilators = () if isinstance(answer, Comparison) and not answer.equal else _annihilators(conclusion, 1)
             conclusion.check(annihilators)
-            return AnswerStep(annihilators, _used(uses, calculus), exact=True)
-        return AnswerStep((), (), exact=False)
+            return annihilators
+
+        try:
+            return AnswerStep(*self._supplied(attempt), exact=True)
+        except Refuted:
+            return AnswerStep((), (), exact=False)
 
 
-def _followed(
-    step: RecurrenceStep, calculus: Calculus, window: tuple[Linear, Linear]
-) -> tuple[RecurrenceStep, list[Linear] | None]:
-    """As much of the step as can be checked exactly; and, if that is all of it, the inequalities that it needs."""
+def _summed(
+    step: RecurrenceStep, window: tuple[Linear, Linear], calculus: Calculus
+) -> tuple[RecurrenceStep, list[Linear]]:
+    """The step as an exact one, and the inequalities that it needs."""
     lemma = Lemma(step, calculus)
-    try:
-        with refuting():
-            identity = lemma.telescoping()
-    except Refuted:
-        return with_fields(step, telescoping=None), None
-    for _ in range(2):
+    identity = lemma.telescoping()
+    while True:
         first, last = (linear_tree(end, lemma.names) for end in window)
         exact = with_fields(step, window=(first, last), exact=True)
         try:
-            with refuting():
-                return exact, Lemma(exact, calculus).summation(*identity)
+            return exact, Lemma(exact, calculus).summation(*identity)
         except NarrowWindow as narrow:
             window = narrow.window
-        except Refuted:
-            break
-    return step, None
+
+
+def _sampled(step: RecurrenceStep, calculus: Calculus) -> tuple[RecurrenceStep, list[Linear]]:
+    """The step as a numerical one. It keeps its certificate if that can be checked."""
+    lemma = Lemma(step, calculus)
+    try:
+        with refuting():
+            lemma.telescoping()
+    except Refuted:
+        step = with_fields(step, telescoping=None)
+    return step, lemma.relation(lemma.slots, lemma.cone).inequalities
+
+
+def _fitted(step: SolutionStep, lemma: Lemma, calculus: Calculus) -> list[Linear]:
+    return Solution(0, step, lemma, calculus).check()
 
 
 def _annihilators(conclusion: Conclusion, modulus: int) -> tuple[tuple[Tree, ...], ...]:
@@ -235,10 +291,6 @@ def _annihilators(conclusion: Conclusion, modulus: int) -> tuple[tuple[Tree, ...
 
 def _region(forms: Iterable[Linear], names: Names) -> tuple[Tree, ...]:
     return tuple(inequality_tree(form, names) for form in essential(forms))
-
-
-def _used(candidates: Sequence[int], calculus: Calculus) -> tuple[int, ...]:
-    return tuple(number for number in candidates if number in calculus.used)
 
 
 def _renumbered(steps: dict[int, Step]) -> tuple[Step, ...]:

@@ -148,7 +148,10 @@ class _Comparer:
 
     def _equal(self) -> Comparison:
         setting, other = self.setting, self.problem.other or 0
-        poles = pole_conditions([self.problem.expression, other], set(setting.ring.field.parameters))
+        field = setting.ring.field
+        poles = pole_conditions(
+            [setting.tree], {name for name, slot in field.parameters.items() if slot not in field.bases}
+        )
         conditions = (*setting.conditions(), *sorted(poles, key=repr))
         start = None if setting.name is None else self.first
         self._confirm(self.problem.expression, Formula(other, setting.name, start, conditions=conditions))

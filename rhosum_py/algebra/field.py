@@ -128,6 +128,7 @@ class Field:
         self.bases = [self.parameters[name] for name in bases]
         self.powers = dict(enumerate(product(self.bases, range(1 + levels)), 1 + levels + roots))  # (q, v) of `q^v`
         self.power_slots = {key: slot for slot, key in self.powers.items()}
+        self.analytic: set[int] = set()  # parameters of a series expansion, which no algebraic generator may hide
         self.halved: set[int] = set()  # parameters whose variable stands for their square root
         self.symbolic_powers: dict[int, tuple[int, int]] = {}  # (q, a) of each parameter that stands for `q^a`
         self.size = first + len(parameters)

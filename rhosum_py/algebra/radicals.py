@@ -67,6 +67,8 @@ def radical(square: Rational) -> Rational | None:
             return Rational.variable(field, slot)
     if not field.spare_radicals or square.denominator or _known_root(square) is not None:
         return None
+    if not field.analytic.isdisjoint(square.variables):
+        return None
     slot = field.spare_radicals.pop(0)
     field.radicals[slot] = field.generators[slot] ** 2 - square.numerator
     return Rational.variable(field, slot)

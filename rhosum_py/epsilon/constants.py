@@ -27,6 +27,8 @@ class Constants:
     def __init__(self, ring: Ring, rules: Mapping[str, Rule], name: str) -> None:
         self.ring, self.rules, self.name = ring, rules, name
         self.slot = ring.field.parameters[name]
+        if self.slot in (*ring.field.bases, *ring.field.halved, *(a for _, a in ring.field.symbolic_powers.values())):
+            raise UnsupportedError(f"a q-sum cannot be expanded in {write(name)}, which is a base or an exponent of it")
         self.series = Arithmetic[Element](ring.scalar, ring.total, lambda left, right: left * right)
         self._writer = Writer(ring, {})
 
@@ -102,8 +104,10 @@ class Constants:
                     series = algebra.quotient(algebra.polynomial(algebra.one), series, series[series.low] ** -1)
                 return algebra.product([series] * abs(exponent))
             case Call("Power", (base, exponent)):
-                series, _ = self._regular(times(exponent, call("Log", base)), tree)
                 at_zero = call("Power", self._regular(base, tree)[1], self._regular(exponent, tree)[1])
+                if at_zero.arguments[0] == 0:
+                    raise self._refusal(tree)
+                series, _ = self._regular(times(exponent, call("Log", base)), tree)
                 return algebra.product([algebra.polynomial(self._reduced(at_zero)), algebra.exponential(series)])
             case Call("Log", (argument,)):
                 series, point = self._regular(argument, tree)

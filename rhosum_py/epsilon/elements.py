@@ -53,7 +53,7 @@ class Elements(Constants):
             return self.slot in atom.factor.variables
         if isinstance(atom, Nested):
             return not all(self.is_free(letter.element) for letter in atom.word)
-        return True
+        return bool(atom.system)
 
     def is_free(self, element: Element) -> bool:
         values = element.terms.values()

@@ -25,7 +25,9 @@ from rhosum_py.summation.zeros import is_zero
 
 Engine = Callable[[Problem, Listener | None], Answer]
 Limits = Callable[[Problem], Limit | None]
-_EFFORT = 400_000_000  # of the field's units of work for recurrences in ep, before the summand is expanded instead
+# The work that recurrences in ep may take before the summand is expanded instead, in the field's units. It grows
+# with each order, as the cost of the other route does, and theirs does not.
+_EFFORT, _EFFORT_GROWTH = 3_000_000, 5
 
 
 def expanded(problem: Problem, listener: Listener | None, engine: Engine, limits: Limits) -> Formula:
@@ -114,7 +116,9 @@ class _Expansion:
                     "the route operators is for finite sums; an infinite sum takes the route summand"
                 )
             return ["summand"]
-        return ["operators", "summand", "operators"] if self.problem.route == "auto" else [self.problem.route]
+        if self.problem.route != "auto":
+            return [self.problem.route]
+        return ["operators", "summand", "operators"] if self.problem.variable else ["operators", "summand"]
 
     def _progress(self, event: str | Answer) -> None:
         if self.listener and isinstance(event, str):
@@ -169,8 +173,15 @@ class _Expansion:
         confirm(problem, found, self.limits(problem))
         return found
 
+    def _effort(self) -> float:
+        try:
+            lowest = min(series.low for series in self._coefficients.series()[0])
+        except RhoSumError:
+            return float("inf")
+        return float(_EFFORT * _EFFORT_GROWTH ** min(max(self.highest - lowest, 0), 20))
+
     def _by_operators(self, problem: Problem, order: int) -> Formula:
-        self._operators.effort = _EFFORT if len(self.routes) > 1 else float("inf")
+        self._operators.effort = self._effort() if len(self.routes) > 2 else float("inf")
         return self._checked(problem, lambda: self._operators.coefficient(order))
 
     def _by_summand(self, problem: Problem, order: int) -> Formula:

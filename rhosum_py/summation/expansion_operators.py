@@ -207,7 +207,8 @@ class Operators(Setting):
 
     def _from_element(self, element: Element, region: Region) -> Closed:
         try:
-            return Closed(self._elements.of_element(element, region)[self._order], self.least(region))
+            found = self._elements.of_element(element, region)[self._order]
+            return Closed(admit(translated(found, self.cone), region), self.least(region))
         except _Unsolved:
             if not self.name or not self.variable_is_last:
                 raise

@@ -114,9 +114,8 @@ class Coefficients:
         least = {form.homogeneous: -form.constant for form in scope.region.inequalities()}
         moved = {name: plus(least.get(scope.bindings[name], 0), name) for name in names}
         variable = names.pop() if names else None
-        problem = Problem(
-            "sum", normalise(replace(majorant, moved)), None, variable, 0 if variable else None, tuple(names)
-        )
+        start = 0 if variable else None
+        problem = Problem("sum", normalise(replace(majorant, moved)), None, variable, start, tuple(names))
         try:
             found = sum_answer(Setting(problem, problem.expression, variable))
         except NoClosedFormError as error:

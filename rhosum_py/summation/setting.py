@@ -107,6 +107,7 @@ class Setting:
         symbols = free_symbols(tree) | set().union(*map(free_symbols, problem.given))
         self.taken = frozenset(symbols | {variable or ""})
         integers = _integer_symbols(tree) | (set(problem.integers) & _discontinuous_symbols(tree))
+        integers |= set(problem.integers) & constants.exponent_symbols(tree)
         order = [*sorted(integers - {variable}), *([variable] if variable else [])]
         own = {definition.variable for definition in definitions(problem.given).values()} - free_symbols(tree)
         depth = max(map(sum_depth, (tree, *problem.given)))
@@ -114,6 +115,8 @@ class Setting:
         trees = [tree, *problem.given, problem.expression]
         levels = len(order) + depth + _SPARE_LEVELS
         self.ring = Ring(basic.field_for(levels, parameters, trees, [*order, *own], _MOST_RADICALS))
+        if problem.expand and problem.expand[0] in parameters:
+            self.ring.field.analytic.add(self.ring.field.parameters[problem.expand[0]])
         self.ring.writes_zeta = constants.wants_zeta(tree)
         self.rules = with_sequences(self.ring, RULES, problem.given)
         self._arrange(order, Cone((None,) * len(order)))

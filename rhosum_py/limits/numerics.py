@@ -8,17 +8,31 @@ cuts: an estimate, not a proof.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache
 
 from rhosum_py.algebra import numbers
 from rhosum_py.algebra.extrapolation import extrapolation_weights
 from rhosum_py.algebra.numbers import Ball, Number
-from rhosum_py.errors import DivergentError, NotFoundError, UnsupportedError
+from rhosum_py.errors import DivergentError, NotFoundError, UndefinedError, UnsupportedError
 from rhosum_py.expressions.evaluate import Evaluator, Limit, Point, s_sum_as_sums
 from rhosum_py.expressions.printer import excerpt
-from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, plus, power, range_of, ranged, replace, times
+from rhosum_py.expressions.tree import (
+    Call,
+    Tree,
+    call,
+    free_symbols,
+    plus,
+    power,
+    range_of,
+    ranged,
+    replace,
+    subtrees,
+    times,
+)
 from rhosum_py.limits.constants import Constant
 from rhosum_py.limits.expansion import Expander, SumConstant
 from rhosum_py.limits.reading import s_sum_term, scalar_of
@@ -27,9 +41,11 @@ from rhosum_py.limits.series import Scale, Series, TooFewTerms
 
 MINUS_INFINITY = times(-1, "Infinity")
 _INDEX, BALL = "#k", "#one"
-_DOUBLINGS = 12
+_DOUBLINGS = 9
 _MOST_SHAPES = 200
+_FARTHEST_CUT = 2**21
 _MOST_LOGS = 5
+_PHASES = range(12)
 
 
 def limit(bits: int | None = None) -> Limit:
@@ -51,30 +67,65 @@ def at_point(tree: Call, point: Point, evaluator: Evaluator) -> Call:
     return closed
 
 
-def _value(tree: Call, bits: int) -> Number:
+def one_sided(tree: Call) -> list[Call]:
+    """Sums or products over ranges from 1 to Infinity, which together have the terms of this one."""
     if tree.head == "S":
-        tree = Call("Sum", ranged("Sum", s_sum_term(tree, _INDEX), _INDEX, 1, "Infinity").arguments, tree.place)
+        return [ranged("Sum", s_sum_term(tree, _INDEX), _INDEX, 1, "Infinity")]
     parts = range_of(tree)
     assert parts is not None
     body, index, low, high = parts
     if low == "Infinity" or high == MINUS_INFINITY:
-        return int(tree.head == "Product")
-    if low == MINUS_INFINITY:
-        mirrored = replace(body, {index: times(-1, index)})
-        left = _value(
-            ranged(tree.head, mirrored, index, 1 if high == "Infinity" else times(-1, high), "Infinity"), bits
-        )
-        if high != "Infinity":
-            return left
-        right = _value(ranged(tree.head, body, index, 0, high), bits)
-        return left + right if tree.head == "Sum" else left * right
-    term = replace(body, {index: _INDEX if low == 1 else plus(-1, low, _INDEX)})
-    if tree.head == "Sum":
+        return []
+    if low != MINUS_INFINITY:
+        positions = [index if low == 1 else plus(-1, low, index)]
+    elif high == "Infinity":
+        positions = [times(-1, index), plus(-1, index)]
+    else:
+        positions = [plus(1, high, times(-1, index))]
+    return [ranged(tree.head, replace(body, {index: position}), index, 1, "Infinity") for position in positions]
+
+
+def _value(tree: Call, bits: int) -> Number:
+    total: Number = int(tree.head == "Product")
+    for side in one_sided(tree):
+        body, index, _, _ = range_of(side) or (0, "", 0, 0)
         try:
+            value = _from_one(side.head, replace(body, {index: _INDEX}), bits, tree)
+        except UndefinedError:
+            raise UndefinedError(f"a term of {excerpt(tree)} has a pole", place=tree.place) from None
+        total = total * value if tree.head == "Product" else total + value
+    return total
+
+
+def _from_one(head: str, term: Tree, bits: int, tree: Call) -> Number:
+    if head == "Sum":
+        with suppress(UnsupportedError, TooFewTerms):
             return _with_tail(term, bits, tree)
-        except (UnsupportedError, TooFewTerms):
-            pass
-    return _extrapolated(ranged(tree.head, term, _INDEX, 1, _INDEX), bits, tree)
+    return _extrapolated(ranged(head, term, _INDEX, 1, _INDEX), bits, tree)
+
+
+def _reach(tree: Tree) -> int:
+    """The largest shift or argument. Before it, the terms say nothing about the later ones."""
+    calls = (part for part in subtrees(tree) if isinstance(part, Call) and part.head not in ("Times", "Power"))
+    moving = (part for part in calls if _INDEX in free_symbols(part) and (part.head != "Plus" or _is_linear(part)))
+    return max((int(abs(x)) for part in moving for x in part.arguments if isinstance(x, int | Fraction)), default=0)
+
+
+def _is_linear(tree: Call) -> bool:
+    return all(part.head in ("Plus", "Times") for part in subtrees(tree) if isinstance(part, Call))
+
+
+def _peak(series: Series, evaluator: Evaluator) -> int:
+    """An index beyond the largest term of each scale that decays exponentially."""
+    peak = 0.0
+    for scale, part in series.parts.items():
+        exponent = max(part.top + _size(evaluator.function(scalar_tree(scale.offset))()), 0)
+        rate = _rate(scale._replace(d=Fraction(0)), evaluator)
+        if scale.d < 0:
+            peak = max(peak, exponent + rate ** float(-1 / scale.d))
+        elif not scale.d and 0 < rate < 1:
+            peak = max(peak, (exponent + 8) / -math.log(rate))
+    return int(min(peak, _FARTHEST_CUT))
 
 
 def in_balls(tree: Tree, index: str = _INDEX) -> Tree:
@@ -88,6 +139,8 @@ def in_balls(tree: Tree, index: str = _INDEX) -> Tree:
         return tree if parts[3] == "Infinity" or parts[2] == MINUS_INFINITY else ranged("Sum", body, *parts[1:])
     if tree.head == "Pochhammer" and isinstance(start := _number(tree.arguments[0]), Fraction):
         return Call(tree.head, (times(start, BALL), tree.arguments[1]), tree.place)
+    if tree.head == "Power" and isinstance(base := tree.arguments[0], Fraction):
+        return power(times(base, BALL), tree.arguments[1])
     if tree.head in ("Plus", "Times") or (tree.head == "Power" and isinstance(tree.arguments[1], int)):
         return Call(tree.head, tuple(in_balls(part, index) for part in tree.arguments), tree.place)
     return tree
@@ -138,9 +191,10 @@ def _with_tail(term: Tree, bits: int, tree: Call) -> Ball:
             expander.expand(total)
     constants = expander.constants[-1:] if fast else expander.constants
     before: _Match | None = None
-    cut, work = 8 * length, 2 * bits + 64
+    first = max(8 * length, 2 * _reach(term), 2 * _peak(constants[-1].growth, evaluator))
+    cut, work = first, 2 * bits + 64
     evaluators: dict[int, Evaluator] = {}
-    while cut < length << _DOUBLINGS + 5 * fast and work < 64 * (bits + cut):
+    while cut < min(first << _DOUBLINGS + 5 * fast, _FARTHEST_CUT) and work < 64 * (bits + cut):
         with numbers.precision(work):
             if work not in evaluators:
                 evaluators[work] = _evaluator(work - bits - 44)
@@ -223,26 +277,30 @@ def _extrapolated(partial: Call, bits: int, tree: Call) -> Ball:
     powers = bits // 6 + 3
     with numbers.precision(4 * bits + 30 * min(_MOST_SHAPES, powers * _MOST_LOGS)):
         at: Callable[[int], Number] = cache(_evaluator(3 * bits).function(in_balls(partial), _INDEX))
-        cut = 24
-        while _size(at(4 * cut) - at(2 * cut)) * 2**12 <= _size(at(2 * cut) - at(cut)) and cut < 2**14:
-            if (result := _settled(at(2 * cut), at(4 * cut), bits)) is not None:
+        cut = first = 24 + 12 * (_reach(partial.arguments[0]) // 6)
+        while _size(at(4 * cut) - at(2 * cut)) * 2**12 <= _size(at(2 * cut) - at(cut)) and cut < first << 9:
+            if (
+                result := _settled_in_phases(at(2 * cut), [at(4 * cut + phase) for phase in _PHASES], bits)
+            ) is not None:
                 return result
             cut *= 2
-        if _size(at(192) - at(96)) < _size(at(96) - at(48)) and _size(at(193) - at(192)) < _size(at(49) - at(48)):
-            for logs in range(_MOST_LOGS + 1):
+        if _size(at(8 * first) - at(4 * first)) < _size(at(4 * first) - at(2 * first)):
+            for logs in range(min(_MOST_LOGS + 1, _MOST_SHAPES // (powers + 2))):
                 for step in (Fraction(1), Fraction(1, 2)) if logs < 3 else (Fraction(1),):
-                    if (powers + 2) * (logs + 1) > _MOST_SHAPES:
-                        break
-                    rough, fine = (_richardson(at, step, count, logs) for count in (powers, powers + 2))
-                    if (result := _settled(rough, fine, bits)) is not None:
+                    rough, fine = (_richardson(at, 2 * first, step, count, logs) for count in (powers, powers + 2))
+                    if (result := _settled_in_phases(rough[0], fine, bits)) is not None:
                         return result
     raise NotFoundError(f"the partial values of {excerpt(tree)} could not be extrapolated", place=tree.place)
 
 
-def _richardson(at: Callable[[int], Number], first: Fraction, powers: int, logs: int) -> Number:
+def _settled_in_phases(before: Number, phases: list[Number], bits: int) -> Ball | None:
+    """Partial values that go round in a cycle settle in each phase, but not on one value."""
+    results = [_settled(before, now, bits) for now in phases]
+    return None if any(result is None for result in results) else results[0]
+
+
+def _richardson(at: Callable[[int], Number], start: int, first: Fraction, powers: int, logs: int) -> list[Number]:
     shapes = [(first + p, m) for p in range(powers) for m in range(logs + 1)]
-    cuts = [48 + 12 * i for i in range(len(shapes) + 1)]
-    total: Number = 0
-    for weight, cut in zip(extrapolation_weights(cuts, shapes), cuts, strict=True):
-        total += weight * at(cut)
-    return total
+    cuts = [start + 12 * i for i in range(len(shapes) + 1)]
+    pairs = list(zip(extrapolation_weights(cuts, shapes), cuts, strict=True))
+    return [sum((weight * at(cut + phase) for weight, cut in pairs), numbers.ball(0)) for phase in _PHASES]

@@ -169,6 +169,7 @@ def _integral(word: Word) -> Constant:
     """A convergent integral word whose letters are scalars."""
     if not word:
         return ONE
+    word = tuple(_ONE * y for y in word)  # the shuffle's cache may hand back integers
     alphabet = set(word)
     if alphabet <= {0, 1} and len(word) <= relations.HIGHEST_WEIGHT[1]:
         return _from_table({tuple(map(int, word)): _ONE}, 1)

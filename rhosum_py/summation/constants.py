@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from rhosum_py.errors import UndefinedError
 from rhosum_py.expressions.problem import Formula, Problem
-from rhosum_py.expressions.tree import Call, Tree, call, range_of, subtrees
+from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, range_of, subtrees
 from rhosum_py.nested import harmonic
 from rhosum_py.nested.reading import Reader, Rule
 from rhosum_py.nested.writing import Writer
@@ -27,6 +27,14 @@ _NAMED = ("Zeta", "Log", "PolyLog", "PolyGamma")
 
 def has_infinity(*trees: Tree) -> bool:
     return any(part == "Infinity" for tree in trees for part in subtrees(tree))
+
+
+def exponent_symbols(tree: Tree) -> set[str]:
+    """The symbols on which the decay of an infinite sum's terms may depend."""
+    heads = ("Binomial", "Pochhammer") if has_infinity(tree) else ()
+    return free_symbols(tree) & {
+        name for part in subtrees(tree) if isinstance(part, Call) and part.head in heads for name in free_symbols(part)
+    }
 
 
 def wants_zeta(tree: Tree) -> bool:

@@ -15,6 +15,7 @@ from rhosum_py.expressions.problem import Formula, Listener, Problem
 from rhosum_py.expressions.tree import Tree, call, free_symbols, plus, replace, times
 from rhosum_py.nested.reading import DenominatorError
 from rhosum_py.summation.answers import Closed, formula_answer
+from rhosum_py.summation.constants import has_infinity
 from rhosum_py.summation.driver import Plan
 from rhosum_py.summation.setting import Setting, bound_symbols
 
@@ -22,7 +23,7 @@ from rhosum_py.summation.setting import Setting, bound_symbols
 def _decimal(tree: Tree, given: tuple[Tree, ...], digits: int, limit: Callable[[int], Limit | None]) -> Tree:
     if symbols := free_symbols(tree):
         raise UnsupportedError(f"a decimal value needs a value for {write(min(symbols))}: give one with --at")
-    for bits in (4 * digits + 64 << doubling for doubling in range(6)):
+    for bits in (4 * digits + 64 << doubling for doubling in range(2 if has_infinity(tree) else 6)):
         value = evaluate(tree, given=given, bits=bits, limit=limit(bits * 7 // 8))
         if isinstance(value, int | Fraction) and not value:
             return 0

@@ -14,7 +14,7 @@ from rhosum_py.errors import NoClosedFormError, NotFoundError, UnsupportedError
 from rhosum_py.expressions.dialects import normalise
 from rhosum_py.expressions.evaluate import Evaluator, Limit, Point
 from rhosum_py.expressions.problem import Answer, Formula, Problem
-from rhosum_py.expressions.tree import Call, Tree, free_symbols, plus, range_of, ranged, replace, subtrees
+from rhosum_py.expressions.tree import Call, Tree, free_symbols, plus, range_of, ranged, subtrees
 from rhosum_py.limits import numerics
 
 _TERMS_PER_LEVEL = 30_000  # what a closed form counts as, so that the self-check takes fewer points
@@ -34,16 +34,18 @@ def limit(solve: Callable[[Problem], Answer], bits: int | None = None) -> Limit:
 
     @cache
     def with_closed_terms(tree: Call) -> Tree | None:
-        body, index, low, high = range_of(tree) or (0, "", 0, 0)
-        if tree.head != "Sum" or high != "Infinity" or low == numerics.MINUS_INFINITY or not has_definite_sum(body):
-            return None
-        term = normalise(replace(body, {index: plus(low, index)}))
-        try:
-            found = solve(Problem("sum", term, variable=index, start=0))
-        except (NoClosedFormError, NotFoundError, UnsupportedError):
-            return None
-        assert isinstance(found, Formula)
-        return plus(*found.values.values(), ranged("Sum", found.result, index, found.valid_from or 0, "Infinity"))
+        sums: list[Tree] = []
+        for side in numerics.one_sided(tree) if tree.head == "Sum" else []:
+            term, index, _, _ = range_of(side) or (0, "", 0, 0)
+            if not has_definite_sum(term):
+                return None
+            try:
+                found = solve(Problem("sum", normalise(term), variable=index, start=1))
+            except (NoClosedFormError, NotFoundError, UnsupportedError):
+                return None
+            assert isinstance(found, Formula)
+            sums += [*found.values.values(), ranged("Sum", found.result, index, found.valid_from or 1, "Infinity")]
+        return plus(*sums) if sums else None
 
     def hook(tree: Call, point: Point, evaluator: Evaluator) -> Number:
         simpler = with_closed_terms(numerics.at_point(tree, point, evaluator))

@@ -67,6 +67,11 @@ def test_sums_without_signs(weight):
         assert "Infinity" not in assert_reduces_rightly(text).replace("S[5, 3, Infinity]", "")
 
 
+def test_a_weight_beyond_the_tables_stays_exact():
+    reduced("S[-2,1,n]")  # fills the caches that the tables share with the general case
+    assert "Infinity" in assert_reduces_rightly("S[-1,1,1,1,1,1,2,n]")
+
+
 def test_sums_over_odd_numbers():
     generator = random.Random(1)
     for _ in range(40):

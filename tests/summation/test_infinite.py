@@ -146,6 +146,8 @@ def test_the_recurrence_of_the_bessel_function():
     ("text", "expected"),
     [
         ("Sum[1/k^(3/2), {k,1,Infinity}]", lambda: mpmath.zeta(1.5)),
+        ("Sum[Binomial[k,300]/3^k, {k,0,Infinity}] 2^300", lambda: mpmath.mpf(3) / 2),
+        ("Sum[1/2^k + k^60/(10^85 2^k), {k,1,Infinity}]", lambda: 1 + mpmath.polylog(-60, 0.5) / 10**85),
         ("S[-2,1,Infinity]", lambda: -5 * mpmath.zeta(3) / 8),
         ("Sum[1/(i j (i+j)), {i,1,Infinity}, {j,1,Infinity}]", lambda: 2 * mpmath.zeta(3)),
     ],
@@ -155,6 +157,11 @@ def test_digits(text, expected):
         assert write(answer(Problem("eval", read(text), digits=50)).result) == mpmath.nstr(
             expected(), 50, strip_zeros=False
         )
+
+
+def test_a_cycle_of_partial_sums_gets_no_digits():
+    with pytest.raises(NotFoundError):
+        answer(Problem("eval", read("Sum[(-1)^Floor[k/2], {k,1,Infinity}]"), digits=10))
 
 
 def test_the_self_check_sees_a_lost_constant(monkeypatch):

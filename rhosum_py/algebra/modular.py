@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from flint import fmpq, nmod_mat, nmod_poly
 
@@ -22,35 +22,16 @@ def _image(polynomial: Polynomial, variable: int) -> nmod_poly:
     return nmod_poly(whole.numer(), PRIME) * pow(int(whole.denom()), -1, PRIME)
 
 
-def _universal_denominator(operator: Sequence[Rational], variable: int) -> dict[Factor, int]:
-    """Abramov's: a pole needs factors of the first coefficient at or below it, and of the last at or above it."""
-    order = len(operator) - 1
-    first, last = (
-        [
-            (*factor.position(variable), power)
-            for factor, power in end.factored()[1].items()
-            if factor.moves_with(variable)
-        ]
-        for end in (operator[0], operator[-1])
-    )
-    bound = {}
-    for representative in dict.fromkeys(factor for factor, _, _ in first):
-        below = [(position, power) for factor, position, power in first if factor is representative]
-        above = [(position - order, power) for factor, position, power in last if factor is representative]
-        for place in range(min(below)[0], max(above)[0] + 1) if above else ():
-            orders = sum(p for at, p in below if at <= place), sum(p for at, p in above if at >= place)
-            bound[representative.shift(variable, place)] = min(orders)
-    return bound
-
-
-def has_no_rational_solution(operator: Sequence[Rational], variable: int, main: int, low: int, high: int) -> bool:
-    """True only if a recurrence has no solution of degree at most `high`, because a rank can only drop.
+def has_no_solution(
+    operator: Sequence[Rational], bound: Mapping[Factor, int], variable: int, main: int, low: int, high: int
+) -> bool:
+    """True only if no solution has degree at most `high` and a denominator in the bound: a rank can only drop.
 
     The coefficients are polynomials in `main`: the variable itself, with `low = 0`; or `q^variable`, and then
     `low` bounds the order of a solution at 0.
     """
     field, denominator, degree = operator[0].field, nmod_poly([1], PRIME), high - low
-    for factor, power in _universal_denominator(operator, variable).items():
+    for factor, power in bound.items():
         denominator *= _image(factor.polynomial, main) ** power
         degree += power * factor.degree(main)
     if degree < 0:

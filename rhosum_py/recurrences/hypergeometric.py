@@ -15,13 +15,12 @@ from typing import NamedTuple
 
 from rhosum_py.algebra.field import Factor
 from rhosum_py.algebra.matrices import primitive
-from rhosum_py.algebra.modular import has_no_rational_solution
 from rhosum_py.algebra.radicals import roots
 from rhosum_py.algebra.rational import Rational, total
-from rhosum_py.algebra.univariate import integer_roots, q_logarithm, residue, root, shift_classes
+from rhosum_py.algebra.univariate import q_logarithm, residue, root, shift_classes
 from rhosum_py.recurrences.operators import twisted
-from rhosum_py.rings.basic import edges_of, reducer_for, solvable_powers
-from rhosum_py.rings.ground import checked_degree, indicial_polynomial
+from rhosum_py.recurrences.rational import rational_multiples
+from rhosum_py.rings.ground import indicial_polynomial
 from rhosum_py.rings.regions import Obstacle
 
 
@@ -33,22 +32,6 @@ class Solution(NamedTuple):
 
     def whole_quotient(self, variable: int) -> Rational:
         return self.quotient * self.rational.shift(variable, 1) / self.rational
-
-
-def _is_hopeless(operator: Sequence[Rational], variable: int) -> bool:
-    """Whether a quick test shows that there is no rational solution."""
-    field = operator[0].field
-    polynomials = [part.numerator.degrees() for part in operator]
-    present = [slot for slot in (variable, *field.powers_of(variable)) if any(row[slot] > 0 for row in polynomials)]
-    if len(present) != 1:
-        return False
-    if (main := present[0]) == variable:
-        lows, highs = [0], integer_roots(indicial_polynomial(operator, variable)[1], variable)
-    else:
-        lows, highs = (solvable_powers(edge, variable, main) for edge in edges_of(operator, main)[1])
-    if not lows or not highs:
-        return True
-    return has_no_rational_solution(operator, variable, main, min(lows), checked_degree(max(highs)))
 
 
 class HypergeometricSearch:
@@ -212,10 +195,5 @@ class HypergeometricSearch:
         yield from self._with_quotient(quotient)
 
     def _with_quotient(self, quotient: Rational) -> Iterator[Solution]:
-        variable = self.variable
-        operator = primitive(twisted(self.operator, quotient, variable))
-        if not any(part.is_algebraic for part in operator) and _is_hopeless(operator, variable):
-            return
-        reducer = reducer_for(operator, variable)
-        for solution in sorted(reducer.kernel, key=lambda solution: solution.size):
+        for solution in sorted(rational_multiples(self.operator, quotient, self.variable), key=lambda y: y.size):
             yield Solution(quotient, solution)

@@ -330,7 +330,7 @@ class Driver:
             equation = Equation(operator, pure.right_side, variable, start).normalised()
             if self.offer and len(self._active) == 1 and not has_sum_members(equation.right_side):
                 self.offer(node, equation)
-            solver = Solver(equation, region.cone, len(pure.leading) == 1)
+            solver = Solver(equation, region.cone, algebraic=False)
             if solver.dimension < 0:
                 return None
             points = [constant_form(solver.start + step) for step in range(solver.order)]

@@ -1,0 +1,79 @@
+"""Solutions of a homogeneous recurrence that are rational multiples of a given hypergeometric term.
+
+Abramov's universal denominator leaves a polynomial to be found. A rank modulo a prime rules most
+terms out first.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from rhosum_py.algebra.field import Factor
+from rhosum_py.algebra.matrices import primitive
+from rhosum_py.algebra.modular import has_no_solution
+from rhosum_py.algebra.rational import Rational, common_denominator, numerator_over
+from rhosum_py.algebra.univariate import integer_roots
+from rhosum_py.recurrences.operators import twisted
+from rhosum_py.rings.basic import edges_of, reducer_for, solvable_powers
+from rhosum_py.rings.ground import Reducer, checked_degree, indicial_polynomial
+from rhosum_py.rings.regions import Obstacle
+
+
+class _PolynomialReducer(Reducer):
+    """Its kernel holds the polynomial solutions."""
+
+    def _exceptional_poles(self) -> list[Rational]:
+        return []
+
+
+def _universal_denominator(
+    first: Mapping[Factor, int], last: Mapping[Factor, int], order: int, variable: int
+) -> dict[Factor, int]:
+    """A pole needs factors of the first coefficient at or below it, and of the last one at or above it."""
+    if any(factor.is_algebraic and variable in factor.variables for factor in (*first, *last)):
+        raise Obstacle("a product has an algebraic number in the argument of its Gamma function")
+    low, high = (
+        [(*factor.position(variable), power) for factor, power in end.items() if power and factor.moves_with(variable)]
+        for end in (first, last)
+    )
+    bound = {}
+    for representative in dict.fromkeys(factor for factor, _, _ in low):
+        below = [(position, power) for factor, position, power in low if factor is representative]
+        above = [(position - order, power) for factor, position, power in high if factor is representative]
+        if above and checked_degree(max(0, max(above)[0] - min(below)[0] + 1)):
+            for place in range(min(below)[0], max(above)[0] + 1):
+                orders = sum(p for at, p in below if at <= place), sum(p for at, p in above if at >= place)
+                bound[representative.shift(variable, place)] = min(orders)
+    return bound
+
+
+def rational_multiples(operator: Sequence[Rational], quotient: Rational, variable: int) -> list[Rational]:
+    """A basis of the rational y with `operator(y h) = 0`, where `h(k + 1) = quotient * h(k)`."""
+    field, order = quotient.field, len(operator) - 1
+    moved = twisted(operator, quotient, variable)
+    common = common_denominator(moved)
+    cleared = [Rational(field, numerator_over(part, common)) for part in moved]
+    mains = [slot for slot in (variable, *field.powers_of(variable)) if any(part.degree(slot) > 0 for part in cleared)]
+    if len(mains) > 1 or (field.bases and not mains):
+        return reducer_for(primitive(cleared), variable).kernel
+    if (main := next(iter(mains), variable)) == variable:
+        lows, highs = [0], integer_roots(indicial_polynomial(cleared, variable)[1], variable)
+    else:
+        lows, highs = (solvable_powers(edge, variable, main) for edge in edges_of(cleared, main)[1])
+    if not lows or not highs:
+        return []
+    first, last = Counter(common), Counter(common)
+    first.update(operator[0].factored()[1])
+    last.update(operator[-1].factored()[1])
+    for step in range(order):
+        last.update({factor.shift(variable, step): power for factor, power in quotient.factored()[1].items()})
+    bound = _universal_denominator(first, last, order, variable)
+    is_plain = not any(part.is_algebraic for part in cleared)
+    if is_plain and has_no_solution(cleared, bound, variable, main, min(lows), checked_degree(max(highs))):
+        return []
+    if main != variable:
+        return reducer_for(primitive(cleared), variable).kernel
+    scale = Rational.from_factors(field, 1, {factor: -power for factor, power in bound.items()})
+    polynomial = primitive([part * scale.shift(variable, step) for step, part in enumerate(moved)])
+    return [solution * scale for solution in _PolynomialReducer(polynomial, variable).kernel]

@@ -75,6 +75,7 @@ class Driver:
         self.rules = rules
         self.report = report
         self.offer: Callable[[Sum, Equation], None] | None = None  # told of a recurrence before it is solved
+        self.recall: Callable[[Sum, Region, Plan, Callable[[Region], Element]], Element] | None = None  # see `shelf`
         self._known: dict[object, tuple[Element, list[Linear]]] = {}
         self._partial_sums: dict[tuple[Node, int, Linear], list[Element]] = {}
         self._active: set[object] = set()
@@ -176,7 +177,8 @@ class Driver:
                 raise Obstacle("a sum leads back to itself")
             self._active.add(key)
             try:
-                self._known[key] = work(own), own.inequalities()
+                element = self.recall(node, own, plan, work) if self.recall else work(own)
+                self._known[key] = element, own.inequalities()
             finally:
                 self._active.remove(key)
         element, inequalities = self._known[key]

@@ -14,6 +14,7 @@ from rhosum_py.summation.constants import has_infinity, least_written
 from rhosum_py.summation.evaluation import evaluated
 from rhosum_py.summation.selfcheck import confirm
 from rhosum_py.summation.setting import Setting, choose_variable
+from rhosum_py.summation.shelf import attached, consulting
 from rhosum_py.summation.sides import widest_answer
 from rhosum_py.summation.solving import solve
 
@@ -33,7 +34,7 @@ def _checking(problem: Problem, listener: Listener) -> Listener:
 
 def _sum(problem: Problem, listener: Listener | None) -> Answer:
     try:
-        found = widest_answer(_setting(problem, listener))
+        found = widest_answer(attached(_setting(problem, listener)))
     except DenominatorError:
         from rhosum_py.summation import quotients
 
@@ -86,6 +87,10 @@ def answer(problem: Problem, listener: Listener | None = None) -> Answer:
         return compare(problem, listener)
     if problem.task not in _CHECKED:
         raise UnsupportedError(f"{problem.task} is not supported")
+    return consulting(lambda: _confirmed(problem, listener))
+
+
+def _confirmed(problem: Problem, listener: Listener | None) -> Answer:
     try:
         found = _CHECKED[problem.task](problem, listener and _checking(problem, listener))
     except RhoSumError as error:

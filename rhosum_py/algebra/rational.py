@@ -138,6 +138,10 @@ class Rational:
         if not isinstance(other, Rational):
             return Rational(self.field, self.numerator * from_fraction(other), self.denominator)
         left, right = self.numerator, other.numerator
+        if not self.denominator and left.is_one():
+            return other
+        if not other.denominator and right.is_one():
+            return self
         mine, theirs = self.denominator, other.denominator
         denominator = dict(mine)
         for factor, power in theirs.items():
@@ -158,6 +162,9 @@ class Rational:
     def __pow__(self, exponent: int) -> Rational:
         if exponent == 1:
             return self
+        if exponent > 0 and self._factored is not None and not self.is_algebraic and self:
+            content, factors = self._factored
+            return Rational.from_factors(self.field, content**exponent, {f: p * exponent for f, p in factors.items()})
         if exponent > 0 and self.is_algebraic:
             half = self ** (exponent // 2)
             return half * half * self if exponent % 2 else half * half

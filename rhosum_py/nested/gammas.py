@@ -35,7 +35,9 @@ def factorial_power(reader: Reader, argument: Linear, exponent: int, factor: Fac
     if exponent < 0 and argument.terms and reader.region.cone.is_bounded_below(argument.scaled(-1)):
         reader.region.require(argument.scaled(-1).minus(1))
         return reader.ring.zero
-    return reader.admitted(factorial_of(reader.ring, argument, exponent, factor))
+    if exponent > 0:
+        reader.region.require(argument.homogeneous)
+    return factorial_of(reader.ring, argument, exponent, factor)
 
 
 def _gamma(reader: Reader, argument: tuple[Linear, Rational], exponent: int) -> Element:

@@ -107,7 +107,8 @@ class Product(Atom):
         super().__init__(ring, bound.variables)
         self.factor = factor
         self.bound = bound
-        self.monic = _monic(factor)
+        self.opposite = bound.scaled(-1).terms
+        self.monic = _monic(ring, factor)
         self.is_factorial = factor.vanishing_form == Linear.variable(INDEX)  # `L!`, or `QPochhammer[q, q, L]`
 
     def __repr__(self) -> str:
@@ -121,9 +122,10 @@ class Product(Atom):
             raise ZeroDivisionError("the factorial of a negative integer")
 
 
-def _monic(factor: Factor) -> Rational:
+@remembered
+def _monic(ring: Ring, factor: Factor) -> Rational:
     """With leading coefficient 1; a polynomial in `q^j` with constant term 1, if that is free of j."""
-    value, main = Rational.of(factor.field, factor), factor.main(INDEX)
+    value, main = Rational.of(ring.field, factor), factor.main(INDEX)
     scale = value.leading_coefficient(INDEX) if main == INDEX else value.coefficients(main)[0]
     return value if INDEX in scale.variables else value / scale
 
@@ -223,8 +225,12 @@ def finite_product(ring: Ring, term: Rational, start: Linear, count: int) -> Rat
     """`term(start + 1) * ... * term(start + count)`, or the reciprocal of the terms down from `term(start)`."""
     if abs(count) > (MOST_FACTORS if start.terms or term.variables - {INDEX} else LARGEST_ARGUMENT):
         raise TooLargeError(f"a product of {abs(count)} factors is too large to write out")
-    result = ring.unit
-    for step in range(min(count, 0), max(count, 0)):
+    result, steps = ring.unit, range(min(count, 0), max(count, 0))
+    if start.terms and count and term == Rational.variable(ring.field, INDEX) and start.content == 1:
+        sign = 1 if start.terms[0][1] > 0 else -1  # the factors are known, so nothing needs factoring
+        factors = (ring.field.intern(ring.field.polynomial(start.plus(step + 1).scaled(sign))) for step in steps)
+        return Rational.from_factors(ring.field, sign ** abs(count), dict.fromkeys(factors, 1 if count > 0 else -1))
+    for step in steps:
         value = term.substitute({INDEX: start.plus(step + 1)})
         result = result * value if count > 0 else result / value
     return result
@@ -232,7 +238,7 @@ def finite_product(ring: Ring, term: Rational, start: Linear, count: int) -> Rat
 
 @remembered
 def _irreducible_product(ring: Ring, factor: Factor, bound: Linear) -> Element:
-    monic, form = _monic(factor), bound.homogeneous
+    monic, form = _monic(ring, factor), bound.homogeneous
     is_factorial = factor.vanishing_form == Linear.variable(INDEX)
     if not form.terms and is_factorial and factor.linear and 0 <= bound.constant <= LARGEST_ARGUMENT:
         return ring.scalar(factorial(bound.constant))
@@ -255,7 +261,7 @@ def product(ring: Ring, term: Rational, bound: Linear) -> Element:
     scale = term * rational.shift(INDEX, -1) / rational
     result = ring.scalar(rational.substitute({INDEX: bound}) / rational.substitute({INDEX: constant_form(0)}))
     for factor, power in classes.items():
-        scale = scale / _monic(factor) ** power
+        scale = scale / _monic(ring, factor) ** power
         result = result * _irreducible_product(ring, factor, bound) ** power
     scale, forms = without_powers(scale)
     count = Rational.of(ring.field, bound)
@@ -365,11 +371,13 @@ def absorbed(units: Monomial, value: Rational) -> tuple[Monomial, Rational, list
         if not (isinstance(atom, Product) and atom.is_factorial and power < 0):
             rest.append((atom, power))
             continue
-        for _ in range(-power):
+        for done in range(-power):
             step = max((_offset(factor, atom) for factor in value.denominator), default=0)
-            if step > 0:
-                value = value * finite_product(atom.ring, atom.monic, atom.bound, step)
-            arguments.append(atom.bound.plus(max(step, 0)))
+            if step <= 0:
+                arguments += [atom.bound] * (-power - done)
+                break
+            value = value * finite_product(atom.ring, atom.monic, atom.bound, step)
+            arguments.append(atom.bound.plus(step))
     return tuple(rest), value, arguments
 
 
@@ -377,4 +385,6 @@ def _offset(factor: Factor, atom: Product) -> int:
     """c if the factor is the one that the factorial gains at `bound + c`, else 0."""
     if (form := factor.vanishing_form) is None or (factor.linear is None) != (atom.factor.linear is None):
         return 0
-    return next((part.constant for part in (form, form.scaled(-1)) if part.terms == atom.bound.terms), 0)
+    if form.terms == atom.bound.terms:
+        return form.constant
+    return -form.constant if form.terms == atom.opposite else 0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 
 from rhosum_py.algebra.linear import Linear
@@ -63,6 +64,7 @@ def value_at(element: Element, images: Mapping[int, Linear], region: Region) -> 
         if not all(power < 0 or region.is_nonnegative(atom.bound.substitute(images)) for atom, power in factorials):
             raise ZeroDivisionError("the factorial of a negative integer")
         kinds = zip(arguments, (atom.factor for atom, power in factorials for _ in range(-power)), strict=True)
-        reciprocals = ring.product(factorial_of(ring, form.substitute(images), -1, kind) for form, kind in kinds)
+        counts = Counter(kinds).items()
+        reciprocals = ring.product(factorial_of(ring, form.substitute(images), -n, kind) for (form, kind), n in counts)
         parts.append(ring.term(rest, sums, value).substitute(images) * reciprocals)
     return admit(ring.total(parts), region)

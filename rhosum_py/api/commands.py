@@ -42,6 +42,7 @@ def find_sum(
     method: str = "auto",
     proof: bool = False,
     timeout: float | None = None,
+    jobs: int = 1,
 ) -> Formula:
     """The closed form, in nested sums and products, of `expression` summed over `ranges`.
 
@@ -49,11 +50,13 @@ def find_sum(
     `variable` is the free variable and `start` its least value. `integers` are parameters that are non-negative
     integers. `given` holds the equations of your own sequences. `expand=(ep, -2, 1)` asks for Laurent coefficients.
     `route` forces one way to them: "summand" expands the summand first, "operators" keeps ep in the recurrences.
+    `jobs` processes close the independent sums of the expression side by side; the answer is the same.
     If there is no closed form, the `partial` of the `NoClosedFormError` is the recurrence; for an expansion it holds
     the earlier coefficients, and the recurrence is its `next_order`.
     """
     options = {"start": start, "integers": integers, "given": given, "expand": expand, "route": route, "proof": proof}
-    return _ask(Formula, "sum", expression, variable, timeout, ranges=ranges, tactic=tactic, method=method, **options)
+    options |= {"tactic": tactic, "method": method, "jobs": jobs}
+    return _ask(Formula, "sum", expression, variable, timeout, ranges=ranges, **options)
 
 
 def find_recurrence(
@@ -174,8 +177,14 @@ def _ask(kind: type[_R], task: str, expression: Any, variable: Any, timeout: flo
         with runner.guarded():
             if timeout is not None and not (isinstance(timeout, int | float) and timeout > 0):
                 raise InputSyntaxError(f"the timeout must be a positive number of seconds, not {timeout!r}")
+            if (jobs := _integer(options.pop("jobs", 1))) < 1:
+                raise InputSyntaxError(f"jobs must be a positive number, not {jobs}")
             problem = request.problem(task, expression, variable, options)
-        if timeout is None:
+        if jobs > 1:
+            from rhosum_py.jobs import parallel
+
+            answer = parallel.answer(problem, jobs, timeout=timeout)
+        elif timeout is None:
             answer = runner.run(problem)
         else:
             with Worker() as worker:

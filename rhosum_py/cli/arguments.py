@@ -73,11 +73,13 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "scheduler": {"metavar": "ADDRESS", "help": "run on this Dask scheduler"},
     "retry": {"action": "store_true", "help": "try again the problems that ran out of time or memory, or crashed"},
 }
+_OWN_HELP = {("sum", "jobs"): "close so many of the input's independent sums at a time (default: 1)"}
 _SEQUENCE = "var from integer given"
+_WAYS = "expand route tactic method"
 _ALWAYS = "format json timeout memory cache"
 _PROVED = f"proof {_ALWAYS}"
 _COMMANDS = {
-    "sum": ("EXPR", "a closed form in nested sums and products", f"{_SEQUENCE} expand route tactic method {_PROVED}"),
+    "sum": ("EXPR", "a closed form in nested sums and products", f"{_SEQUENCE} {_WAYS} jobs {_PROVED}"),
     "recurrence": ("EXPR", "a linear recurrence in nSUM[n]", f"{_SEQUENCE} tactic method {_PROVED}"),
     "solve": ("EQUATION", "the d'Alembertian solutions of a recurrence", f"{_SEQUENCE} expand {_PROVED}"),
     "simplify": ("EXPR", "the normal form over independent sums", f"{_SEQUENCE} expand {_PROVED}"),
@@ -118,7 +120,8 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
             command.add_argument("other", metavar=operand, type=_text, help="the second expression")
         for option in options.split():
             default: dict[str, Any] = {"type": _text} if "metavar" in _OPTIONS[option] else {}
-            command.add_argument(f"--{option}", **default | _OPTIONS[option])
+            own = {"help": _OWN_HELP[name, option]} if (name, option) in _OWN_HELP else {}
+            command.add_argument(f"--{option}", **default | _OPTIONS[option] | own)
     for name, summary in BRIDGE_COMMANDS.items():
         commands.add_parser(name, help=summary)
     words = [_SHIELD + word if _starts_with_minus(word) else word for word in argv or ["--help"]]

@@ -126,19 +126,27 @@ def _operand(word: str) -> str:
 def _answer(request: Request, options: argparse.Namespace) -> Answer:
     """In this process if nothing needs watching, since that starts faster; else in a worker."""
     job: Callable[[Listener], Answer] = request.answer
+    cache = None
     if options.cache:
         from rhosum_py.jobs.cache import CachedRequest, prepare
 
-        job = CachedRequest(request, prepare(options.cache)).answer
+        cache = prepare(options.cache)
+        job = CachedRequest(request, cache).answer
     watched = sys.stderr is not None and sys.stderr.isatty()
-    if not (watched or options.timeout or options.memory):
+    jobs, memory = options.jobs or 1, options.memory and options.memory * 2**20
+    if not (watched or options.timeout or memory or jobs > 1):
         with _fatal_interrupt():
             return job(output.notice)
     from rhosum_py.cli.progress import spinner
     from rhosum_py.jobs.worker import Worker
 
+    if jobs > 1:
+        from rhosum_py.jobs import parallel
+
+        with spinner(watched) as listener:
+            return parallel.answer(request, jobs, listener, options.timeout, memory, cache)
     with Worker() as worker, spinner(watched) as listener:
-        return worker.run(job, listener, options.timeout, options.memory and options.memory * 2**20)
+        return worker.run(job, listener, options.timeout, memory)
 
 
 @contextlib.contextmanager

@@ -1,4 +1,4 @@
-"""An SQLite file of solved problems, which several processes may share.
+"""An SQLite file of solved problems and of the closed sums inside them, which several processes may share.
 
 A key is a digest of the normalised problem, its options and the engine's source. A value is plain JSON, never a
 pickle, and carries a checksum that binds it to its key: a damaged entry is reported and solved again.
@@ -27,6 +27,7 @@ from rhosum_py.version import VERSION
 
 FORMAT = 1
 _APPLICATION = 0x52686F53  # "RhoS", in the header of the file
+_TABLES = ("solved", "inner_sums")
 _PATIENCE = 60  # seconds to wait for another process's write
 _RECORDS: dict[str, Callable[..., Any]] = {kind.__name__: kind for kind in (Formula, Recurrence, Comparison)}
 
@@ -39,7 +40,8 @@ def prepare(path: str) -> str:
             if _stamp(database) == (0, 0):
                 database.execute("BEGIN IMMEDIATE")
                 if not database.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
-                    database.execute("CREATE TABLE solved (key BLOB PRIMARY KEY, value BLOB, checksum BLOB)")
+                    for table in _TABLES:
+                        database.execute(f"CREATE TABLE {table} (key BLOB PRIMARY KEY, value BLOB, checksum BLOB)")
                     database.execute(f"PRAGMA application_id = {_APPLICATION}")
                     database.execute(f"PRAGMA user_version = {FORMAT}")
                 database.execute("COMMIT")
@@ -48,7 +50,8 @@ def prepare(path: str) -> str:
                 raise InputSyntaxError(f"{path} is a database, but not a cache of rhosum; name another file")
             if version != FORMAT:
                 raise InputSyntaxError(f"the cache {path} has format {version}, not {FORMAT}; name another file")
-            database.execute("SELECT key, value, checksum FROM solved LIMIT 1").fetchall()
+            for table in _TABLES:
+                database.execute(f"SELECT key, value, checksum FROM {table} LIMIT 1").fetchall()
     except (sqlite3.Error, UnicodeError) as error:
         damage = "" if "unable to open" in str(error) else "; if it is a damaged cache, delete it"
         raise InputSyntaxError(f"cannot use {path} as a cache ({error}){damage}") from None
@@ -63,44 +66,94 @@ class CachedRequest:
     path: str
 
     def answer(self, listener: Listener) -> Answer:
-        problem = self.request.problem()
-        key = problem_key(problem)
-        found = None
-        with self._tolerant(listener, "read"):
-            found = self._load(key)
-        if found is None:
-            try:
-                found = runner.run(problem, listener), None
-            except NoClosedFormError as error:
-                found = error.partial, error.message
-            with self._tolerant(listener, "written"):
-                self._store(key, found)
-        answer: Answer = found[0]
-        if found[1] is not None:
-            raise NoClosedFormError(found[1], answer)
-        return answer
+        return answer_with(self.request.problem(), InnerSums(self.path, listener))
 
-    @contextlib.contextmanager
-    def _tolerant(self, listener: Listener, action: str) -> Iterator[None]:
+
+def answer_with(problem: Problem, sums: InnerSums) -> Answer:
+    """The stored answer, or else the engine's with these inner sums. A proof uses neither."""
+    path, listener = sums.path, sums.listener
+    if problem.prove:
+        return runner.run(problem, listener)
+    key = problem_key(problem)
+    found = _load(path, "solved", key, listener)
+    if found is None:
+        from rhosum_py.summation.shelf import with_shelf
+
         try:
-            yield
-        except (sqlite3.Error, ValueError, TypeError, LookupError) as error:
-            listener(runner.Notice(f"the cache {self.path} could not be {action} ({error}); going on without it"))
+            found = with_shelf(sums, lambda: runner.run(problem, listener)), None
+        except NoClosedFormError as error:
+            found = error.partial, error.message
+        finally:
+            sums.save({} if found is None else {key: found})
+    answer: Answer = found[0]
+    if found[1] is not None:
+        raise NoClosedFormError(found[1], answer)
+    return answer
 
-    def _load(self, key: bytes) -> Any:
-        with _connection(self.path, "rw") as database:
-            row = database.execute("SELECT value, checksum FROM solved WHERE key = ?", (key,)).fetchone()
-        if row is None:
-            return None
-        if not isinstance(row[0], bytes) or hashlib.sha256(key + row[0]).digest() != row[1]:
-            raise ValueError("an entry is damaged")
-        return _decoded(json.loads(row[0]))
 
-    def _store(self, key: bytes, found: object) -> None:
-        value = json.dumps(_encoded(found), separators=(",", ":")).encode()
-        row = (key, value, hashlib.sha256(key + value).digest())
-        with _connection(self.path, "rw") as database:
-            database.execute("INSERT OR REPLACE INTO solved VALUES (?, ?, ?)", row)
+class InnerSums:
+    """The engine's shelf of closed sums; with no `path`, in memory only. New entries wait for `save`."""
+
+    def __init__(self, path: str | None, listener: Listener) -> None:
+        self.path, self.listener = path, listener
+        self.known: dict[bytes, Call | None] = {}
+        self._new: dict[bytes, Call] = {}
+        self._is_readable = True
+
+    def foresee(self, sums: Callable[[], list[Call]]) -> None:
+        """Each is looked up when it is needed."""
+
+    def get(self, key: Call) -> Call | None:
+        if (digest := sum_key(key)) not in self.known and self._is_readable:
+            self.known[digest] = _load(self.path, "inner_sums", digest, self._give_up)
+        return self.known.get(digest)
+
+    def _give_up(self, notice: str | Answer) -> None:
+        """One message for a problem, and one wait for a lock."""
+        self._is_readable = False
+        self.listener(notice)
+
+    def put(self, key: Call, entry: Call) -> None:
+        digest = sum_key(key)
+        self.known[digest] = self._new[digest] = entry
+
+    def save(self, solved: Mapping[bytes, object] | None = None) -> None:
+        """In one transaction with any `solved` problem."""
+        _store(self.path, {"solved": solved or {}, "inner_sums": self._new}, self.listener)
+
+
+@contextlib.contextmanager
+def _tolerant(path: str, listener: Listener, action: str) -> Iterator[None]:
+    try:
+        yield
+    except (sqlite3.Error, ValueError, TypeError, LookupError) as error:
+        listener(runner.Notice(f"the cache {path} could not be {action} ({error}); going on without it"))
+
+
+def _load(path: str | None, table: str, key: bytes, listener: Listener) -> Any:
+    if path is None:
+        return None
+    with _tolerant(path, listener, "read"):
+        with _connection(path, "rw") as database:
+            row = database.execute(f"SELECT value, checksum FROM {table} WHERE key = ?", (key,)).fetchone()
+        if row is not None:
+            if not isinstance(row[0], bytes) or hashlib.sha256(key + row[0]).digest() != row[1]:
+                raise ValueError("an entry is damaged")
+            return _decoded(json.loads(row[0]))
+    return None
+
+
+def _store(path: str | None, tables: Mapping[str, Mapping[bytes, object]], listener: Listener) -> None:
+    if path is None or not any(tables.values()):
+        return
+    with _tolerant(path, listener, "written"), _connection(path, "rw") as database:
+        database.execute("BEGIN IMMEDIATE")
+        for table, entries in tables.items():
+            for key, found in entries.items():
+                value = json.dumps(_encoded(found), separators=(",", ":")).encode()
+                row = (key, value, hashlib.sha256(key + value).digest())
+                database.execute(f"INSERT OR REPLACE INTO {table} VALUES (?, ?, ?)", row)
+        database.execute("COMMIT")
 
 
 def _connection(path: str, mode: str) -> contextlib.closing[sqlite3.Connection]:
@@ -117,6 +170,10 @@ def problem_key(problem: Problem) -> bytes:
     """The same for problems that differ only in the names of indices and in the order of terms and factors."""
     options = [getattr(problem, field.name) for field in dataclasses.fields(problem)]
     return _digest((_engine(), *options), {})
+
+
+def sum_key(key: Call) -> bytes:
+    return _digest((_engine(), "inner sum", key), {})
 
 
 def _digest(value: object, levels: Mapping[str, int]) -> bytes:

@@ -13,6 +13,7 @@ from rhosum_py.expressions.limits import allow_deep_trees
 from rhosum_py.jobs.runner import guarded
 
 _HEADER = 8
+_events: IO[bytes]  # to the parent, once `main` runs
 
 
 def write_frame(stream: IO[bytes], frame: bytes) -> None:
@@ -29,23 +30,32 @@ def read_frame(stream: IO[bytes]) -> bytes | None:
     return frame if len(header) == _HEADER and len(frame) == size else None
 
 
+def _send(kind: str, value: object) -> None:
+    write_frame(_events, pickle.dumps((kind, value), pickle.HIGHEST_PROTOCOL))
+
+
+def ask(question: object) -> Any:
+    """From inside a job: wait for the reply of the `helper` that was given to `Worker.run`."""
+    _send("question", question)
+    if (frame := read_frame(sys.stdin.buffer)) is None:
+        raise SystemExit
+    return pickle.loads(frame)
+
+
 def main() -> None:
     """Each job is a pickled function of a listener. It yields any number of "event"s, then "result" or "error"."""
-    events = os.fdopen(os.dup(1), "wb")
+    global _events
+    _events = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # FLINT prints to standard output when it aborts
     allow_deep_trees()
-
-    def send(kind: str, value: object) -> None:
-        write_frame(events, pickle.dumps((kind, value), pickle.HIGHEST_PROTOCOL))
-
     _warm_up()
     while (frame := read_frame(sys.stdin.buffer)) is not None:
         try:
             with guarded():
                 job: Callable[[Callable[[Any], None]], object] = pickle.loads(frame)
-                send("result", job(lambda event: send("event", event)))
+                _send("result", job(lambda event: _send("event", event)))
         except RhoSumError as error:
-            send("error", error)
+            _send("error", error)
 
 
 def _warm_up() -> None:

@@ -70,6 +70,7 @@ class Worker:
         listener: Callable[[Any], None] | None = ...,
         timeout: float | None = ...,
         memory: float | None = ...,
+        helper: Callable[[Any], Any] | None = ...,
     ) -> _T: ...
 
     def run(
@@ -78,11 +79,12 @@ class Worker:
         listener: Callable[[Any], None] | None = None,
         timeout: float | None = None,
         memory: float | None = None,
+        helper: Callable[[Any], Any] | None = None,
     ) -> Any:
         """Answer a problem, or call a picklable function with a listener, within `timeout` seconds and `memory` bytes.
 
         `listener` gets the job's events in this thread. If the job is stopped, the `partial` of the error is
-        its last event that was not a line of progress.
+        its last event that was not a line of progress. `helper` replies to the job's calls of `serve.ask`.
         """
         deadline = time.monotonic() + (math.inf if timeout is None else timeout)
         allow_deep_trees()
@@ -100,6 +102,8 @@ class Worker:
                     partial = partial if isinstance(value, str) else value
                     if listener is not None:
                         listener(value)
+                if kind == "question":
+                    process.jobs.put(pickle.dumps(helper and helper(value)))
                 if process.cancelled:
                     raise CancelledError("the job was cancelled", partial)
                 if kind == "end":

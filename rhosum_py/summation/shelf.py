@@ -26,13 +26,16 @@ from rhosum_py.summation import nodes
 from rhosum_py.summation.answers import closed_form
 from rhosum_py.summation.constants import has_infinity
 from rhosum_py.summation.driver import Plan
-from rhosum_py.summation.setting import Setting, choose_variable
+from rhosum_py.summation.setting import Setting
 
 Result = TypeVar("Result")
 _FAILURES = (Obstacle, Wall, Residues, RhoSumError)
 
 
 class Shelf(Protocol):
+    def foresee(self, sums: Callable[[], list[Call]]) -> None:
+        """A problem starts. `sums` lists the keys that it will ask for, and that `close` can treat one by one."""
+
     def get(self, key: Call) -> Call | None: ...
 
     def put(self, key: Call, entry: Call) -> None: ...
@@ -82,6 +85,7 @@ def attached(setting: Setting) -> Setting:
     """The setting, with a driver that uses the shelf if there is one."""
     shelf, clerks = _SHELF.get(), _CLERKS.get()
     if shelf is not None and clerks is not None and _qualifies(setting):
+        shelf.foresee(lambda: _independent_sums(setting))
         clerks.append(_Clerk(setting, shelf))
         setting.driver.recall = clerks[-1].recall
     return setting
@@ -93,29 +97,29 @@ def _qualifies(setting: Setting) -> bool:
     return plain and setting.integers == [setting.name]
 
 
-def independent_sums(problem: Problem) -> list[Call]:
-    """The keys of the definite sums that stand in no other sum, if the problem would look them up."""
-    if problem.task not in ("sum", "simplify") or problem.expand:
-        return []
+def _independent_sums(original: Setting) -> list[Call]:
+    """The keys of the definite sums that stand in no other sum. Reading their bounds takes a ring of its own."""
+    setting = Setting(original.problem, original.tree, original.name)
     keys: dict[Call, None] = {}
-    with suppress(*_FAILURES):  # the problem itself will meet that too
-        setting = Setting(problem, problem.expression, choose_variable(problem, problem.expression))
-        pending = [setting.root] if _qualifies(setting) else []
-        while pending:
-            if not isinstance(node := pending.pop(), nodes.Sum):
-                pending += reversed(nodes.children(node))
-                continue
-            pending.append(node.factor)
+    pending = [setting.root]
+    while pending:
+        if not isinstance(node := pending.pop(), nodes.Sum):
+            pending += reversed(nodes.children(node))
+            continue
+        pending.append(node.factor)
+        try:
             low, high = setting.driver.bounds(node, Region(setting.cone), Plan())
-            if (length := high.minus(low)).terms and setting.cone.is_bounded_below(length):
-                if found := _key(problem, nodes.Sum(node.body, node.index, low, high), setting.cone, Plan()):
-                    keys[found[0]] = None
-        return list(keys)
-    return []
+        except _FAILURES:  # the problem will fail too, or be split into residue classes with other sums
+            return []
+        length, bare = high.minus(low), nodes.Sum(node.body, node.index, low, high)
+        grows = length.terms and setting.cone.is_bounded_below(length)
+        if grows and (found := _key(setting.problem, bare, setting.cone, Plan())):
+            keys[found[0]] = None
+    return list(keys)
 
 
 def close(key: Call) -> Call | None:
-    """The entry for one of the `independent_sums`; None if its closed form cannot be put on a shelf."""
+    """The entry for a key that was foreseen; None if its closed form cannot be put on a shelf."""
     tree, _, _, tactic, method = key.arguments
     problem = Problem("sum", tree, variable=_name(1), tactic=str(tactic), method=str(method))
 

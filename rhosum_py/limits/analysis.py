@@ -102,7 +102,7 @@ class Analysis:
         def decide(expander: Expander) -> bool:
             parts = dict(expander.expand(tree).parts)
             fixed = parts.pop(Scale(), Part({}, EXACT))
-            small = (s.d < 0 or (not s.d and self._is_bounded(s.base.scalar()) and s.base**2 != ONE) for s in parts)
+            small = (scale.d < 0 or (not scale.d and self._is_small(scale.base)) for scale in parts)
             return fixed.error == EXACT and set(fixed.terms) <= {(0, 0)} and all(small)
 
         return self._with_enough_terms(decide, tree)
@@ -260,9 +260,12 @@ class Analysis:
             return self._resolve(value)
         return result
 
+    def _is_small(self, base: Constant) -> bool:
+        """Whether the modulus is below 1 without a further assumption."""
+        return self.assumptions.is_small(base) if free_symbols(base.tree()) else self._growth(Scale(base=base)) < 0
+
     def _is_bounded(self, x: Scalar) -> bool:
-        base = Constant.of(x)
-        return self.assumptions.is_small(base) if free_symbols(base.tree()) else self._growth(Scale(base=base)) <= 0
+        return x in (1, -1) or self._is_small(Constant.of(x))
 
     def _sum_constant(self, constant: SumConstant) -> Constant:
         if constant.letters:

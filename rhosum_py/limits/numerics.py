@@ -36,7 +36,7 @@ from rhosum_py.expressions.tree import (
 from rhosum_py.limits.constants import Constant
 from rhosum_py.limits.expansion import Expander, SumConstant
 from rhosum_py.limits.reading import s_sum_term, scalar_of
-from rhosum_py.limits.scalars import is_whole, scalar_tree
+from rhosum_py.limits.scalars import coefficients, is_whole, scalar_tree
 from rhosum_py.limits.series import Scale, Series, TooFewTerms
 
 MINUS_INFINITY = times(-1, "Infinity")
@@ -100,15 +100,44 @@ def _value(tree: Call, bits: int) -> Number:
 def _from_one(head: str, term: Tree, bits: int, tree: Call) -> Number:
     if head == "Sum":
         with suppress(UnsupportedError, TooFewTerms):
-            return _with_tail(term, bits, tree)
+            return _in_blocks(term, bits, tree)
     return _extrapolated(ranged(head, term, _INDEX, 1, _INDEX), bits, tree)
+
+
+def _in_blocks(term: Tree, bits: int, tree: Call) -> Number:
+    """Blocks of terms are free of `Floor`. The sum converges if it does not matter where the blocks start."""
+    floors = (part.arguments[0] for part in subtrees(term) if isinstance(part, Call) and part.head == "Floor")
+    slopes = (slope for argument in floors for slope in (coefficients(scalar_of(argument), _INDEX) or [])[1:2])
+    length = math.lcm(*(slope.denominator for slope in slopes if isinstance(slope, Fraction)))
+    if length == 1 or length > len(_PHASES):
+        return _with_tail(term, bits, tree)
+    values = []
+    for skipped in range(length):
+        positions = (plus(times(length, _INDEX), skipped - step) for step in range(length))
+        block = plus(*(_without_floor(replace(term, {_INDEX: position})) for position in positions))
+        head = _evaluator(bits).function(ranged("Sum", term, _INDEX, 1, skipped))()
+        values.append(head + _with_tail(block, bits, tree))
+    if any(_is_stable(gap := numbers.ball(value - values[0]), gap) for value in values[1:]):
+        raise DivergentError(f"{excerpt(tree)} diverges", place=tree.place)
+    return values[0]
+
+
+def _without_floor(tree: Tree) -> Tree:
+    if not isinstance(tree, Call):
+        return tree
+    if tree.head == "Floor":
+        value = scalar_of(tree.arguments[0])
+        parts = coefficients(value, _INDEX)
+        if parts and isinstance(parts[0], Fraction) and is_whole(value - parts[0], {_INDEX}):
+            return scalar_tree(value - parts[0] % 1)
+    return Call(tree.head, tuple(map(_without_floor, tree.arguments)))
 
 
 def _reach(tree: Tree) -> int:
     """The largest shift or argument. Before it, the terms say nothing about the later ones."""
     calls = (part for part in subtrees(tree) if isinstance(part, Call) and part.head not in ("Times", "Power"))
     moving = (part for part in calls if _INDEX in free_symbols(part) and (part.head != "Plus" or _is_linear(part)))
-    return max((int(abs(x)) for part in moving for x in part.arguments if isinstance(x, int | Fraction)), default=0)
+    return max((abs(int(x)) for part in moving for x in part.arguments if isinstance(x, int | Fraction)), default=0)
 
 
 def _is_linear(tree: Call) -> bool:

@@ -40,6 +40,12 @@ def assert_same(tree, known, **point):
         ("Sum[Binomial[2k,k]/(4^k k^2), {k,1,Infinity}]", "Zeta[2] - 2 Log[2]^2", []),
         ("Sum[Fibonacci[k]/3^k, {k,0,Infinity}]", "3/5", []),
         ("Sum[1/(i j (i+j)), {i,1,Infinity}, {j,1,Infinity}]", "2 Zeta[3]", []),
+        (
+            "Sum[(-1)^Floor[k/2] S[1,Floor[k/2]]/(Floor[k/2] (k+1)), {k,2,Infinity}] - "
+            "Sum[(-1)^k S[1,k] (1/(2k+1) + 1/(2k+2))/k, {k,1,Infinity}]",
+            "0",
+            [],
+        ),
         ("Sum[(i-j)/(i+j)^3, {i,1,Infinity}, {j,1,Infinity}]", "-1/2", []),
         ("Sum[(i-j)/(i+j)^3, {j,1,Infinity}, {i,1,Infinity}]", "1/2", []),
         ("Sum[1/(j^2 (k-j)^2), {k,2,Infinity}, {j,1,k-1}]", "Zeta[2]^2", []),
@@ -160,8 +166,9 @@ def test_digits(text, expected):
 
 
 def test_a_cycle_of_partial_sums_gets_no_digits():
-    with pytest.raises(NotFoundError):
-        answer(Problem("eval", read("Sum[(-1)^Floor[k/2], {k,1,Infinity}]"), digits=10))
+    for term in ("(-1)^Floor[k/2]", "(-1)^(k (k+1)/2)"):
+        with pytest.raises((DivergentError, NotFoundError)):
+            answer(Problem("eval", read(f"Sum[{term}, {{k,1,Infinity}}]"), digits=10))
 
 
 def test_the_self_check_sees_a_lost_constant(monkeypatch):

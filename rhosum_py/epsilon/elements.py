@@ -38,6 +38,10 @@ from rhosum_py.rings.products import (
 from rhosum_py.rings.regions import Obstacle, Region, Wall
 
 
+class GrowingPoleError(UnsupportedError):
+    """A term such as `1/ep^k`: there is no order with which all its series start."""
+
+
 class Elements(Constants):
     """A subclass may add the series of holonomic sequences, in `of_member`."""
 
@@ -144,7 +148,7 @@ class Elements(Constants):
     def _vanishing(self, series: Series, order: Linear, region: Region) -> Series:
         """The series times `ep^order`: each coefficient is 0 once the order is high enough."""
         if not region.is_nonnegative(order):
-            raise UnsupportedError(f"the order of the pole in {write(self.name)} grows with the variables")
+            raise GrowingPoleError(f"the order of the pole in {write(self.name)} grows with the variables")
 
         def coefficient(wanted: int) -> Element:
             region.require(order.plus(series.low - wanted - 1))

@@ -17,7 +17,7 @@ from functools import cache, partial
 from rhosum_py.algebra.linear import Linear, constant_form
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.epsilon.constants import Series
-from rhosum_py.epsilon.elements import Elements
+from rhosum_py.epsilon.elements import Elements, GrowingPoleError
 from rhosum_py.epsilon.laurent import Laurent
 from rhosum_py.expressions.problem import Formula, Listener, Problem
 from rhosum_py.expressions.tree import Tree, free_symbols
@@ -206,13 +206,20 @@ class Operators(Setting):
             raise Obstacle("a coefficient depends on a residue class") from residues
 
     def _from_element(self, element: Element, region: Region) -> Closed:
+        unwanted: Callable[[Atom], bool] | None
         try:
             found = self._elements.of_element(element, region)[self._order]
             return Closed(admit(translated(found, self.cone), region), self.least(region))
         except _Unsolved:
             if not self.name or not self.variable_is_last:
                 raise
-        return self._from_equation(annihilate(element, self.variable, self.least(region), self._is_unsolved))
+            unwanted = self._is_unsolved
+        except GrowingPoleError:  # such poles may cancel between the terms of a closed form
+            if not self.name or not self.variable_is_last:
+                raise
+            self._elements.require_bounded()
+            unwanted = None
+        return self._from_equation(annihilate(element, self.variable, self.least(region), unwanted))
 
     def _is_unsolved(self, atom: Atom) -> bool:
         return bool(atom.system) and self._elements.depends(atom)

@@ -57,6 +57,15 @@ def test_same_answer_as_the_library(client, name, arguments, options):
     assert (type(ours), ours.as_dict()) == (type(theirs), theirs.as_dict())
 
 
+def test_route_and_partial_answer_of_an_expansion(client):
+    with pytest.raises(rhosum_py.UnsupportedError, match="route operators"):
+        client.find_sum("Sum[1/(k + ep)^2, {k, 1, Infinity}]", expand=("ep", 0, 0), route="operators")
+    with pytest.raises(rhosum_py.NoClosedFormError) as raised:
+        client.find_sum("Sum[1 + ep Binomial[n, k]^3, {k, 0, n}]", expand=("ep", 0, 1))
+    assert raised.value.partial.expression == [n + 1]
+    assert raised.value.partial.next_order.initial_values == {0: 1, 1: 2}
+
+
 def test_long_integers(client):
     assert client.evaluate(n * k / 3, {n: -(10**5000)}).expression + 10**5000 * k / 3 == 0
 

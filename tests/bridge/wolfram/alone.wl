@@ -23,6 +23,7 @@ recurrence = FindRecurrence[summand, {{j, 0, k}, {k, 0, n}}, {n}, {0}, {Infinity
 same["recurrence", {Head[recurrence], at[recurrence, 1] /. nSUM -> direct}, {Equal, True}];
 same["expansion", at[FindSum[1/(k + \[Epsilon]), {{k, 1, n}}, {n}, {1}, {Infinity}, ExpandIn -> {\[Epsilon], 0, 1}], 2],
   {3/2, -5/4}];
+same["route", at[FindSum[1/(k + ep), {{k, 0, n}}, {n}, ExpandIn -> {ep, -1, 0}, "Route" -> "summand"], 2], {1, 3/2}];
 same["solve", RhoSumSolve[a[n + 1] == 2 a[n], {a[0] == 1}], 2^n];
 same["simplify", RhoSumSimplify[2 S[1, 1, N] - S[1, N]^2], S[2, N]];
 same["evaluate", RhoSumEvaluate[n Subscript[x, 1], n -> 2], 2 Subscript[x, 1]];

@@ -8,6 +8,7 @@ may be joined first. This is deliberately apart from the driver: an old proof mu
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import combinations, product
 from typing import NamedTuple, TypeAlias
 
@@ -21,7 +22,14 @@ from rhosum_py.nested.reading import Reader, Rule
 from rhosum_py.nested.translation import translated
 from rhosum_py.nested.words import HERE, Nested, Word, partial_sums
 from rhosum_py.proofs.steps import Refuted
-from rhosum_py.proofs.summands import companions, constant_ratio, is_definite, is_separated, product_classes
+from rhosum_py.proofs.summands import (
+    companions,
+    constant_ratio,
+    is_definite,
+    is_separated,
+    product_classes,
+    share_products,
+)
 from rhosum_py.rings.element import Atom, Element, Monomial, Ring, Shape
 from rhosum_py.rings.products import absorbed
 from rhosum_py.rings.regions import Cone, Obstacle, Region, Residues, Wall, floor_quotient
@@ -32,7 +40,7 @@ Term: TypeAlias = Callable[[Linear, Region], Element]  # a summand at a position
 
 LARGEST_MODULUS = 12
 _MOST_TERMS = 200_000
-_SHIFTS = (0, 32, 10, 5)  # how far a cited sum is shifted in search of a match, by its number of arguments
+_SHIFTS = (0, 32, 8, 4)  # how far a cited sum is shifted in search of a match, by its number of arguments
 _DEAD_ENDS = (Refuted, Obstacle, Wall, Residues, ZeroDivisionError, UndefinedError, UnsupportedError)
 
 
@@ -360,7 +368,7 @@ class Calculus:
         self, fact: Fact, piece: _Piece, same_range: bool
     ) -> Iterator[tuple[tuple[int, ...], tuple[int, ...], int, int, Linear]]:
         """Arguments and an offset of the index for a cited sum, with its range in terms of the piece's index."""
-        _, _, low, high_tree = range_of(fact.sum) or (0, "", 0, 0)
+        body, index, low, high_tree = range_of(fact.sum) or (0, "", 0, 0)
         assert isinstance(low, int)
         count, needed = len(fact.arguments), companions(piece.summand, piece.variable)
         reach = _SHIFTS[count] if same_range and count < len(_SHIFTS) else 3
@@ -369,6 +377,11 @@ class Calculus:
             high = self.reader(bindings, Region(piece.inner.cone)).integer(high_tree)
             if high.terms != piece.high.terms or not needed <= set(slots):
                 continue
+            with suppress(*_DEAD_ENDS):
+                point = {**bindings, index: Linear.variable(piece.variable)}
+                unshifted = fact.calculus._summand(body, point, piece.inner.cone)
+                if unshifted and not share_products(unshifted[0], piece.summand, piece.variable):
+                    continue
             offset = low - piece.low if same_range else 0
             for shift in sorted(product(range(reach), repeat=count), key=sum):
                 top = high.plus(sum(high.coefficient(s) * step for s, step in zip(slots, shift, strict=True)) - offset)

@@ -58,3 +58,9 @@ def product_classes(summand: Element, variable: int) -> list[Element]:
         kind = tuple(item for item in split(shape[0], variable)[0] if isinstance(item[0], Product))
         groups.setdefault(kind, {})[shape] = value
     return [Element(summand.ring, terms) for terms in groups.values()]
+
+
+def share_products(summand: Element, other: Element, variable: int) -> bool:
+    """Whether two terms have the same units in the variable. A shift does not change those of the highest term."""
+    mine, theirs = ({split(units, variable)[0] for units, _ in element.terms} for element in (summand, other))
+    return not mine.isdisjoint(theirs)

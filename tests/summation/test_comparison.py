@@ -1,5 +1,7 @@
 """`check` and the normal form of `simplify`. Identities are from the literature; differences are planted."""
 
+import random
+
 import pytest
 
 from rhosum_py.errors import NotFoundError, UndefinedError, UnsupportedError
@@ -42,6 +44,16 @@ def simplified(text):
 def test_equal_expressions_simplify_to_one_text(first, second):
     assert simplified(first) == simplified(second) == simplified(simplified(first))
     assert verdict(first, second)["equal"]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_order_of_the_input_leaves_no_trace(seed):
+    factors = ["S[2,1,2n]", "S[-1,2n+1]", "S[2,3n]", "S[{{2,1,1},{1,0,1}},n]", "S[1,2,n+1]", "S[1,1,{2,1/2},n]", "2^n"]
+    factors += ["Sum[Binomial[2k,k]/k, {k,1,n}]", "Sum[S[1,k]/(k Binomial[2k,k]), {k,1,n}]", "n!", "z3", "L[M]"]
+    generator = random.Random(seed)
+    terms = [generator.sample(factors, 2) for _ in range(3)]
+    forward, backward = (" + ".join("*".join(term[::way]) for term in terms[::way]) for way in (1, -1))
+    assert simplified(forward) == simplified(backward)
 
 
 @pytest.mark.parametrize(

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import permutations
-from math import factorial, gcd
+from math import factorial, gcd, log
 from typing import NamedTuple
 
 from rhosum_py.algebra.field import INDEX
@@ -20,6 +20,7 @@ from rhosum_py.rings.element import Monomial, Ring
 from rhosum_py.rings.products import Constant, Exponential, GammaConstant, Product
 
 _FARTHEST_SHIFT = 3
+_LONG_RUN = 6  # so many consecutive factors are written as a binomial
 
 
 class _Family(NamedTuple):
@@ -57,6 +58,7 @@ class _Namer:
         self.factorials: Counter[Linear] = Counter()
         self.rising: Counter[tuple[Rational, Linear]] = Counter()  # (c, L) is Pochhammer[c + 1, L]
         self.gammas: Counter[Rational] = Counter()
+        self.poles: set[Linear] = set()  # those that must go into factorials if they can
         self.families: list[_Family] = []
         self.scale = ring.unit  # the trees are this many times the atoms
 
@@ -109,12 +111,16 @@ class _Namer:
     def join_fractions(self) -> None:
         """Gauss: `(m L)!` is `m^(m L)` times the product of `Pochhammer[1 - i/m, L]` over `0 <= i < m`."""
         moduli = {(bound, part.denominator) for c, bound in self.rising if (part := c.as_fraction()) is not None}
+        moduli |= {(bound, part) for bound, whole in moduli for part in range(2, min(whole, 13)) if whole % part == 0}
         for bound, modulus in sorted(moduli, key=lambda item: (-item[1], item[0])):
             if modulus > 4 * len(self.rising) ** 2 + 2:
                 continue
             keys = [(self.value(Fraction(-i, modulus)), bound) for i in range(modulus)]
             exponents = [self.rising[key] for i, key in enumerate(keys) if gcd(i, modulus) == 1]
             exponent = max(min(exponents), 0) + min(max(exponents), 0)
+            may_be_negative = any(slope < 0 for _, slope in bound.terms) and self.factorials[bound] <= 0
+            if may_be_negative and not self.factorials[bound] <= exponent < 0:
+                continue  # a new factorial would have poles that the Pochhammer symbols do not have
             self.factorials.update({bound.scaled(modulus): exponent, bound: -exponent})
             self.rising.subtract(dict.fromkeys(keys[1:], exponent))
             self.add_power(self.value(modulus), bound, -modulus * exponent)
@@ -138,6 +144,17 @@ class _Namer:
                 self.rising[offset, bound] -= exponent
                 self.gammas[offset + 1] -= exponent
                 self.add_gamma(offset + 1 + self.value(bound), exponent)
+
+    def absorb_poles(self) -> None:
+        """`1/((L + 1) L!)` must be written `1/(L + 1)!` where L can be -1."""
+        poles = [form for pole in self.poles for form in (pole, pole.scaled(-1))]
+        for bound, exponent in sorted(self.factorials.items()):
+            step = max((pole.constant for pole in poles if pole.terms == bound.terms), default=0)
+            if exponent < 0 < step:
+                del self.factorials[bound]
+                self.trees.append(power(call("Factorial", linear_tree(bound.plus(step), self.names)), exponent))
+                for offset in range(1, step + 1):
+                    self.scale = self.scale * self.value(bound.plus(offset)) ** exponent
 
     def join_quotients(self) -> None:
         """`Pochhammer[c + 1, K] / (Pochhammer[c + 1, L] (K - L)!)` is `Binomial[c + K, K - L]`.
@@ -238,27 +255,58 @@ class _Namer:
 def _power_in(value: Rational, base: Rational) -> int:
     """s, if `base^s` is a whole numerator or denominator of the value's number, or is among its factors; else 0."""
     (content, factors), (own_content, own) = value.factored(), base.factored()
-    for shift in (3, -3, 2, -2, 1, -1):
-        if own:
-            # A negative shift would hide a pole in the parameters.
-            fits = abs(own_content) == 1 and all(factors.get(f, 0) / p >= shift > 0 for f, p in own.items())
-        else:
-            wholes = abs(content), abs(content.numerator), Fraction(1, content.denominator)
-            fits = own_content > 0 and own_content**shift in wholes
-        if fits:
+    if own:  # a negative power would hide a pole in the parameters
+        return max(0, min(int(factors.get(f, 0) / p) for f, p in own.items())) if abs(own_content) == 1 else 0
+    for whole in (abs(content), Fraction(abs(content.numerator)), Fraction(1, content.denominator)):
+        step = _logarithm(own_content) if own_content > 0 else 0
+        if step and (shift := round(_logarithm(whole) / step)) and own_content**shift == whole:
             return shift
     return 0
+
+
+def _logarithm(value: Fraction) -> float:
+    return log(value.numerator) - log(value.denominator)
+
+
+def _long_runs(value: Rational) -> Iterator[tuple[Rational, int, int]]:
+    """x, r and e for each long product `(x (x - 1) ... (x - r + 1))^e` among the factors."""
+    factors = {factor: exponent for factor, exponent in value.factored()[1].items() if factor.linear is not None}
+    for factor, exponent in sorted(factors.items(), key=repr):
+        variable, count = max(factor.variables), 1
+        if factor.linear is None or abs(slope := factor.linear.coefficient(variable)) > 1:
+            continue
+        while factors.get(factor.shift(variable, -slope * count)) == exponent:
+            count += 1
+        if count >= _LONG_RUN and factors.get(factor.shift(variable, slope)) != exponent:
+            yield Rational.of(value.field, factor), count, exponent
+
+
+def _crossing_poles(values: Sequence[Rational]) -> set[Linear]:
+    """The denominators that can vanish far inside the range of the integer variables."""
+    forms = (factor.vanishing_form for value in values for factor in value.denominator)
+    return {form for form in forms if form and len({slope > 0 for _, slope in form.terms}) > 1}
 
 
 def name_units(
     ring: Ring, units: Monomial, values: Sequence[Rational], names: Names, index: str
 ) -> tuple[Tree, Rational]:
     """A tree and a rational function r with `tree = r * units`, chosen so that the `values / r` have few factors."""
-    namer = _Namer(ring, names, index)
+    tree, divisor = _named(_Namer(ring, names, index), ring, units, values)
+    if _crossing_poles(values) and (poles := _crossing_poles([value / divisor for value in values])):
+        namer = _Namer(ring, names, index)
+        namer.poles = _crossing_poles(values)
+        other = _named(namer, ring, units, values)
+        if len(_crossing_poles([value / other[1] for value in values])) < len(poles):
+            return other
+    return tree, divisor
+
+
+def _named(namer: _Namer, ring: Ring, units: Monomial, values: Sequence[Rational]) -> tuple[Tree, Rational]:
     namer.take(tuple(sorted(units, key=repr)))  # so that the order of the input leaves no trace
     namer.join_multiples()
     namer.join_gammas()
     namer.join_fractions()
+    namer.absorb_poles()
     namer.join_quotients()
     namer.join_binomials()
     for bound, exponent in sorted(namer.factorials.items()):
@@ -271,12 +319,20 @@ def name_units(
         if exponent:
             namer.add_gamma(argument, exponent)
     divisor = namer.scale
-    trees, basic = name_basic(ring, units, names, index)
+    trees, basic = name_basic(ring, units, namer.names, namer.index)
     families: list[_Family | BasicFamily] = [*namer.families, *basic]
     shifts = sorted(range(-_FARTHEST_SHIFT, _FARTHEST_SHIFT + 1), key=lambda shift: (abs(shift), -shift))
-    for family in families:
-        options = [(divisor * way.quotient(s), way.tree(s)) for s in shifts for way in (family, family.twin) if way]
-        divisor, tree = min(options, key=lambda option: _cost(values, option[0]))
-        trees.append(power(tree, family.exponent))
-    powers, taken = namer.powers(common_factor(values) / divisor if namer.bases else ring.unit)
+    chosen = [(ring.unit, family.tree(0)) for family in families]
+    for position in [*range(len(families)), *range(len(families) - 1)]:  # a later choice may change an earlier one
+        family, others = families[position], divisor / chosen[position][0]
+        options = [(way.quotient(shift), way, shift) for shift in shifts for way in (family, family.twin) if way]
+        quotient, way, shift = min(options, key=lambda option: _cost(values, others * option[0]))
+        chosen[position], divisor = (quotient, way.tree(shift)), others * quotient
+    trees += [power(tree, family.exponent) for family, (_, tree) in zip(families, chosen, strict=True)]
+    common = common_factor(values)
+    for top, count, exponent in _long_runs(common / divisor):
+        trees.append(power(call("Binomial", namer.tree(top), count), exponent))
+        for step in range(count):
+            divisor = divisor * ((top - step) / (step + 1)) ** exponent
+    powers, taken = namer.powers(common / divisor)
     return times(*powers, *trees, *namer.trees), divisor * taken

@@ -71,6 +71,7 @@ def _letter_variants(ring: Ring, letter: Summand, alone: bool) -> list[Summand]:
         return [letter]
     shapes = [Letter(_index(ring), power, 0) for power in (order + 1, order + 2, order) if power]
     if alone:
+        shapes.append(Letter(_index(ring), order + 3, 0))
         shapes += [Letter(None, 0, 0), Letter(None, 0, 1)]
         for part in sorted(shifted_units(ring, letter.units, INDEX, 1).factored()[1], key=repr):
             if part.linear is not None and part.variables == {INDEX} and part.linear.constant > 0:
@@ -146,7 +147,7 @@ def _exchanged(element: Element, atom: Atom, image: Element) -> Element:
     return element.mapped(element.ring.scalar, lambda part: image if part is atom else None)
 
 
-def _images(atom: Nested, done: list[tuple[Atom, Element]]) -> Iterator[Element]:
+def _images(atom: Nested, done: list[tuple[Atom, Element]]) -> Iterator[tuple[Word, Element]]:
     """The atom in terms of each sum that can stand in for it, after the exchanges that are done."""
     ring, own = atom.ring, ((), ((atom, 1),))
     for word, argument, low in _variants(atom):
@@ -158,13 +159,26 @@ def _images(atom: Nested, done: list[tuple[Atom, Element]]) -> Iterator[Element]
             value = _exchanged(value, earlier, image)
         rest = value.filtered(lambda shape: shape != own)
         if own in value.terms and not value.terms[own].variables and atom not in set(rest.atoms()):
-            yield (ring.term((), ((alias, 1),)) - rest) * value.terms[own] ** -1
+            yield word, (ring.term((), ((alias, 1),)) - rest) * value.terms[own] ** -1
 
 
 def rebased(element: Element, eligible: Callable[[Nested], bool]) -> Element:
-    """An equal element in which eligible sums are exchanged, the deepest first, as long as that shortens it."""
+    """An equal element in which eligible sums are exchanged, the deepest first, if that shortens it."""
     if len(element.terms) > _MOST_TERMS:
         return element
+    results = [_search(element, eligible, eager=False)]
+    if any(isinstance(atom, Nested) and any(map(_has_product, atom.word)) for atom in element.atoms()):
+        results.append(_search(element, eligible, eager=True))
+    return min(map(_merged, results), key=_cost)
+
+
+def _is_usual(word: Word) -> bool:
+    """Whether each product stands over a power of the index, as in the tables of binomial sums."""
+    return all(letter.letter.factor is _index(letter.element.ring) for letter in word if _has_product(letter))
+
+
+def _search(element: Element, eligible: Callable[[Nested], bool], eager: bool) -> Element:
+    """An `eager` search takes the usual sums even at a loss, since later exchanges may repay it."""
     done: list[tuple[Atom, Element]] = []
     tried: set[Atom] = set()
     while True:
@@ -179,11 +193,63 @@ def rebased(element: Element, eligible: Callable[[Nested], bool]) -> Element:
         tried.add(atom)
         if len(atom.word) > _DEEPEST or any(letter.letter.basic for letter in atom.word):
             continue
-        trials = [(_exchanged(element, atom, image), image) for image in _images(atom, done)]
-        trials = [trial for trial in trials if _poles(trial[0]) <= _poles(element)]
-        if trials and _cost((best := min(trials, key=lambda trial: _cost(trial[0])))[0]) < _cost(element):
+        forced = eager and not _is_usual(atom.word)
+        images = (image for word, image in _images(atom, done) if not forced or _is_usual(word))
+        trials = [(_exchanged(element, atom, image), image) for image in images]
+        best = min((t for t in trials if _poles(t[0]) <= _poles(element)), key=lambda t: _cost(t[0]), default=None)
+        if best and (forced or _cost(best[0]) < _cost(element)):
             element = best[0]
             done.append((atom, best[1]))
+
+
+class _Combination(Summand):
+    """A sum of letters with the same units."""
+
+    def __init__(self, first: Summand, element: Element) -> None:
+        super().__init__(element.ring, first.units, first.letter)
+        self.element = element
+
+
+def _merged(element: Element) -> Element:
+    """With one sum in place of several over the same product, where only a constant combination of them occurs."""
+    groups: dict[tuple[Monomial, Linear], list[Nested | Alias]] = {}
+    for atom in element.atoms():
+        if not isinstance(atom, Nested | Alias) or len(atom.word) > 1:
+            continue
+        if _has_product(letter := atom.word[0]) and not letter.parameters and not letter.letter.basic:
+            groups.setdefault((letter.units, atom.argument), []).append(atom)
+    for atoms in groups.values():
+        if len(atoms) > 1:
+            element = _as_one_sum(element, sorted(atoms, key=lambda atom: repr(atom.word))) or element
+    return element
+
+
+def _as_one_sum(element: Element, atoms: list[Nested | Alias]) -> Element | None:
+    ring, at_zero = element.ring, {INDEX: constant_form(0)}
+    rest, weights = element.mapped(ring.scalar, lambda atom: ring.zero if atom in atoms else None), []
+    for atom in atoms:
+        images: dict[Atom, Element] = {other: ring.one if other is atom else ring.zero for other in atoms}
+        weights.append(element.mapped(ring.scalar, images.get) - rest)
+    if not (front := weights[0]):
+        return None
+    shape, value = next(iter(front.terms.items()))
+    ratios = [weight.terms.get(shape, ring.null) / value for weight in weights]
+    total = ring.total(ring.term((), ((atom, 1),), ratio) for atom, ratio in zip(atoms, ratios, strict=True))
+    if any(ratio.integer_variables for ratio in ratios) or rest + front * total != element:
+        return None
+    letters = [atom.word[0].element * ratio for atom, ratio in zip(atoms, ratios, strict=True)]
+    for atom, letter in zip(atoms, letters, strict=True):
+        if isinstance(atom, Alias) and not atom.low:
+            rest += front * letter.substitute(at_zero)
+    whole = ring.total(letters)
+    content, factors = next(iter(whole.terms.values())).factored()
+    scale = Rational.from_factors(ring.field, content, {f: p for f, p in factors.items() if INDEX not in f.variables})
+    options = [(1, rest)]
+    if all(_can_start_at_zero(atom.word[0]) for atom in atoms):
+        options.append((0, rest - front * whole.substitute(at_zero)))
+    low, rest = min(options, key=lambda option: _cost(option[1]))
+    alias = Alias(ring, (_Combination(atoms[0].word[0], whole * scale**-1),), atoms[0].argument, low)
+    return rest + front * ring.term((), ((alias, 1),), scale)
 
 
 def _precedence(atom: Nested) -> tuple[int, int, int, str]:

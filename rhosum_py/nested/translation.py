@@ -29,11 +29,11 @@ def _as_difference(atom: Nested, cone: Cone) -> Element | None:
     return sums.substitute({INDEX: top}) - sums.substitute({INDEX: top.minus(atom.argument)})
 
 
-def translated(element: Element, cone: Cone) -> Element:
+def translated(element: Element, cone: Cone, partly: bool = False) -> Element:
     """The element without sums that hold integer variables in their letters; or as it is, if some would stay."""
     images: dict[Atom, Element | None] = {
         a: _as_difference(a, cone) for a in element.atoms() if isinstance(a, Nested) and a.parameters
     }
-    if not images or any(image is None for image in images.values()):
+    if not images or (not partly and any(image is None for image in images.values())):
         return element
     return element.mapped(element.ring.scalar, images.get)

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from math import gcd
 from typing import NamedTuple
 
 from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.univariate import integer_roots
 from rhosum_py.errors import DivergentError, InternalError, NoClosedFormError, NotFoundError, UndefinedError
+from rhosum_py.expressions.dialects import normalise
 from rhosum_py.expressions.problem import Formula, Recurrence
-from rhosum_py.expressions.tree import Tree
+from rhosum_py.expressions.tree import Tree, replace
 from rhosum_py.holonomic.closure import HIGHEST_ORDER, annihilate, interlace
 from rhosum_py.holonomic.systems import SumMember, has_sum_members
+from rhosum_py.nested.translation import translated
 from rhosum_py.recurrences.dalembertian import Solver
 from rhosum_py.recurrences.operators import Equation, compose
+from rhosum_py.recurrences.sections import likely_stride, sections
 from rhosum_py.recurrences.shortening import by_constant, by_right_factor
 from rhosum_py.rings.element import Element
 from rhosum_py.rings.regions import Obstacle, Region, Residues
@@ -90,6 +92,8 @@ def solved(setting: Setting, equation: Equation, stride: int = 1, offset: int = 
     solver = Solver(equation, setting.cone)
     points = range(solver.start, solver.start + solver.order) if solver.dimension >= 0 else ()
     values = [setting.value(stride * point + offset) for point in points]
+    if any(map(has_sum_members, values)):
+        return False
     if (solution := solver.fitted(values)) is None:
         return solver.complete and not (solver.dimension > 0 and has_unreduced_constants(values))
     region = Region(setting.cone)
@@ -121,20 +125,19 @@ def _closed(setting: Setting, found: Closed | Equation) -> Closed:
 
 
 def _closed_or_pieces(setting: Setting, found: Closed | Equation) -> Closed | Pieces:
-    """A recurrence in steps of M is also solved on each residue class modulo M."""
+    """A recurrence without closed form is also solved on the residue classes of the variable."""
     if isinstance(found, Closed):
         return found
-    operator, right_side, variable, start = found = _with_right_factor(setting, found)
-    outcome, stride = solved(setting, found), gcd(*(step for step, part in enumerate(operator) if part))
-    if isinstance(outcome, Closed) or stride < 2 or any(atom.system for atom in right_side.atoms()):
+    found = _with_right_factor(setting, found)
+    outcome, variable = solved(setting, found), found.variable
+    if isinstance(outcome, Closed):
+        return outcome
+    if any(atom.system for atom in found.right_side.atoms()) or (stride := likely_stride(found)) == 1:
         return closed_or_refused(setting, found, outcome)
     parts = []
-    for offset in range(stride):
-        images = {variable: Linear(((variable, stride),), offset)}
-        thinned = [part.substitute(images) for part in operator[::stride]]
-        equation = Equation(thinned, right_side.substitute(images), variable, -((offset - start) // stride))
-        if not isinstance(part := solved(setting, equation.normalised(), stride, offset), Closed):
-            return closed_or_refused(setting, found, outcome and part)
+    for offset, equation in enumerate(sections(found, stride)):
+        if not isinstance(part := solved(setting, equation, stride, offset), Closed):
+            return closed_or_refused(setting, found, outcome)
         parts.append(part)
     pieces = halved(Pieces([part.element for part in parts], max(part.start for part in parts)), variable)
     return pieces if len(pieces.elements) > 1 else Closed(pieces.elements[0], pieces.start)
@@ -170,7 +173,7 @@ def sum_answer(setting: Setting) -> Formula:
     found = setting.search(attempt)
     if isinstance(found, Closed):
         return formula_answer(setting, found)
-    start = max(found.start, *(_reread(setting, setting.writer.write(part), part) for part in found.elements))
+    start = max(found.start, *(_reread(setting, setting.writer.present(part), part) for part in found.elements))
     return _formula(setting, piecewise_tree(setting, found.elements), start * len(found.elements))
 
 
@@ -210,7 +213,8 @@ def _of_closed_form(setting: Setting, closed: Closed) -> Equation:
 def _reread(setting: Setting, tree: Tree, element: Element) -> int:
     """From where on the written form of an element has the element's values."""
     region = Region(setting.cone)
-    if setting.driver.represent(setting.node(tree), region, Plan()) != element:
+    difference = setting.driver.represent(setting.node(tree), region, Plan()) - element
+    if translated(difference, setting.cone, partly=True):
         raise InternalError("an answer changed when it was written down")
     return setting.least(region)
 
@@ -237,6 +241,14 @@ def _lowered(first: int, proved: int, holds: Callable[[int], bool]) -> int:
     return max(first, proved)
 
 
+def _written_value(setting: Setting, index: int) -> Tree:
+    """A value that is a sum without closed form in the other integer symbols is left as that sum."""
+    value = setting.value(index)
+    if has_sum_members(value):
+        return normalise(replace(setting.tree, {setting.name or "": index}))
+    return setting.writer.write(value)
+
+
 def _conditions(setting: Setting, trees: list[Tree]) -> tuple[Tree, ...]:
     field = setting.ring.field
     poles = set(pole_conditions(trees, {name for name, slot in field.parameters.items() if slot not in field.bases}))
@@ -255,7 +267,7 @@ def _formula(setting: Setting, tree: Tree, proved: int) -> Formula:
         return Formula(tree, setting.name, max(proved, setting.problem.start or 0), {}, _conditions(setting, [tree]))
     first, node = _first_defined(setting, proved), setting.node(tree)
     start = _lowered(first, proved, lambda index: setting.at(node, index) == setting.value(index))
-    values = {index: setting.writer.write(setting.value(index)) for index in range(first, start)}
+    values = {index: _written_value(setting, index) for index in range(first, start)}
     return Formula(tree, setting.name, start, values, _conditions(setting, [tree, *values.values()]))
 
 
@@ -277,7 +289,7 @@ def recurrence_answer(setting: Setting, equation: Equation) -> Recurrence:
 
         start = _lowered(first, proved, holds)
         singular = [point + equation.order for point in sorted(integer_roots(operator[-1], variable)) if point >= start]
-        values = {i: setting.writer.write(setting.value(i)) for i in [*range(first, start + equation.order), *singular]}
+        values = {i: _written_value(setting, i) for i in [*range(first, start + equation.order), *singular]}
     coefficients = tuple(map(setting.writer.rational, operator))
     conditions = _conditions(setting, [tree, *values.values()])
     return Recurrence(coefficients, tree, setting.name or "n", start, values, conditions)

@@ -68,5 +68,7 @@ def piecewise_tree(setting: Setting, elements: list[Element]) -> Tree:
     writer = Writer(setting.ring, {**setting.writer.names, setting.variable: quotient(0)}, setting.taken)
     first = elements[0]
     shared = first.filtered(lambda shape: all(other.terms.get(shape) == first.terms[shape] for other in elements))
-    own = (times(indicator(rest), writer.write(part - shared)) for rest, part in enumerate(elements) if part != shared)
-    return plus(writer.write(shared), *own)
+    own = (
+        times(indicator(rest), writer.present(part - shared)) for rest, part in enumerate(elements) if part != shared
+    )
+    return plus(writer.present(shared), *own)

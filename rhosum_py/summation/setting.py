@@ -79,7 +79,8 @@ def choose_variable(problem: Problem, tree: Tree) -> str | None:
     if problem.variable is not None:
         return problem.variable
     candidates = bound_symbols(tree, s_sums=False) or bound_symbols(tree)
-    if not candidates and problem.task in ("recurrence", "simplify", "check", "asymptotics"):
+    needs_one = problem.task in ("recurrence", "simplify", "check", "asymptotics")
+    if not candidates and (needs_one or (problem.start is not None and len(free_symbols(tree)) == 1)):
         candidates = free_symbols(tree)
     if not candidates and constants.has_infinity(tree) and len(set(problem.integers) & free_symbols(tree)) == 1:
         candidates = set(problem.integers) & free_symbols(tree)
@@ -98,16 +99,21 @@ def inequality(form: Linear, names: Names) -> Tree:
 
 
 class Setting:
-    """`integers` lists the integer symbols in the order of the cone; the variable is one of them."""
+    """`integers` lists the integer symbols in the order of the cone; the variable is one of them.
 
-    def __init__(self, problem: Problem, tree: Tree, variable: str | None, listener: Listener | None = None) -> None:
-        self.problem, self.tree, self.name = problem, tree, variable
+    Unless it is `strict`, a declared integer stays a generic parameter where the input is continuous in it.
+    """
+
+    def __init__(
+        self, problem: Problem, tree: Tree, variable: str | None, listener: Listener | None = None, strict: bool = False
+    ) -> None:
+        self.problem, self.tree, self.name, self.strict = problem, tree, variable, strict
         self.is_watched = listener is not None
         self.listener: Listener = listener or (lambda event: None)
         symbols = free_symbols(tree) | set().union(*map(free_symbols, problem.given))
         self.taken = frozenset(symbols | {variable or ""})
         integers = _integer_symbols(tree) | (set(problem.integers) & _discontinuous_symbols(tree))
-        integers |= set(problem.integers) & constants.exponent_symbols(tree)
+        integers |= set(problem.integers) & (free_symbols(tree) if strict else constants.exponent_symbols(tree))
         order = [*sorted(integers - {variable}), *([variable] if variable else [])]
         own = {definition.variable for definition in definitions(problem.given).values()} - free_symbols(tree)
         depth = max(map(sum_depth, (tree, *problem.given)))

@@ -15,7 +15,7 @@ from rhosum_py.algebra.linear import Linear
 from rhosum_py.errors import InternalError, RhoSumError
 from rhosum_py.expressions import tree as trees
 from rhosum_py.expressions.problem import Formula, Listener
-from rhosum_py.expressions.tree import Tree, free_symbols, plus, times
+from rhosum_py.expressions.tree import Call, Tree, free_symbols, plus, times
 from rhosum_py.nested.polynomials import linear_tree
 from rhosum_py.summation.answers import sum_answer
 from rhosum_py.summation.constants import has_infinity
@@ -37,15 +37,29 @@ def widest_answer(setting: Setting) -> Formula:
     else:
         if found.result == 0 and (other := _other_side(setting)) and other[1].result != 0:
             setting, found = other
+    generic = set(setting.problem.integers) - set(setting.integers)
+    if generic & _under_hidden_poles(found.result) and not has_infinity(setting.tree):
+        return widest_answer(Setting(setting.problem, setting.tree, setting.name, setting.listener, strict=True))
     if len(setting.integers) < 2 or setting.problem.prove or has_infinity(setting.tree):
         return found
     return _Widening(setting).widened(found)
 
 
+def _under_hidden_poles(tree: Tree, inside: bool = False) -> set[str]:
+    """The symbols in denominators that the conditions of an answer do not list: in summands, or under functions."""
+    match tree:
+        case Call("Power", (base, int(exponent))) if exponent < 0:
+            is_function = isinstance(base, Call) and base.head not in ("Plus", "Times")
+            return free_symbols(base) if inside or is_function else set()
+        case Call(head, arguments):
+            return set().union(*(_under_hidden_poles(part, inside or head in ("Sum", "Product")) for part in arguments))
+    return set()
+
+
 def _other_side(setting: Setting) -> tuple[Setting, Formula] | None:
     if not setting.has_other_side:
         return None
-    other = Setting(setting.problem, setting.tree, setting.name, setting.listener)
+    other = Setting(setting.problem, setting.tree, setting.name, setting.listener, setting.strict)
     other.takes_other_side = True
     try:
         return other, sum_answer(other)
@@ -150,7 +164,7 @@ class _Widening:
         name = self.setting.name if self.setting.name in symbols else next(iter(symbols), None)
         problem = replace(self.setting.problem, expression=tree, start=None, integers=tuple(symbols))
         for other_side in (False, True):
-            setting = Setting(problem, tree, name, self.listener)
+            setting = Setting(problem, tree, name, self.listener, strict=True)
             setting.takes_other_side = other_side
             try:
                 found = sum_answer(setting)

@@ -25,6 +25,7 @@ def test_reading_what_was_written(text):
         # A power takes in its own base.
         ("Sum[Binomial[n+1,k],{k,0,n+1}]", "2^(1 + n)"),
         ("Sum[k Binomial[n,k],{k,0,n}]", "n*2^(-1 + n)"),
+        ("Sum[Binomial[n,k] Binomial[k,9],{k,0,n}]", "2^(-9 + n)*Binomial[n, 9]"),
         # A shared factor stands once.
         ("Sum[Binomial[n,k]/(k+1),{k,0,n}]", "(-1 + 2^(1 + n))/(1 + n)"),
         ("Sum[x^k,{k,0,n}]", "(-1 + x^(1 + n))/(-1 + x)"),
@@ -35,6 +36,11 @@ def test_reading_what_was_written(text):
         ("Gamma[a] Sum[1,{k,1,n}]", "n*Gamma[a]"),
         ("Sum[Binomial[x,2k] Binomial[x-2k,n-k] 4^k,{k,0,n}]", "Binomial[2*x, 2*n]"),
         ("Sum[Binomial[a,k] Binomial[b,n-k],{k,0,n}]", "Binomial[a + b, n]"),
+        (
+            "Sum[Pochhammer[-n/2,k] Pochhammer[(1-n)/2,k]/(k! Pochhammer[b+1/2,k]),{k,0,n}]",
+            "2^n*Pochhammer[b, n]/Pochhammer[2*b, n]",
+        ),
+        ("432^n Pochhammer[1/6,n] Pochhammer[5/6,n]", "n!*(6*n)!/((2*n)!*(3*n)!)"),
         # The shortest sums that span the answer.
         ("Sum[1/(k^2 Binomial[2k,k]),{k,1,n}]", "Sum[1/(i^2*Binomial[2*i, i]), {i, 1, n}]"),
         ("Sum[Binomial[2k,k]/(k+1),{k,0,n}]", "Sum[Binomial[2*i, i]/(1 + i), {i, 0, n}]"),
@@ -43,6 +49,8 @@ def test_reading_what_was_written(text):
             "Sum[(-1)^(k-1)/(k^3 Binomial[n,k] Binomial[n+k,k]),{k,1,n}]",
             "-2*S[3, n] - 5*Sum[(-1)^i/(i^3*Binomial[2*i, i]), {i, 1, n}]",
         ),
+        ("Sum[(21k-8)/(k Binomial[2k,k])^3,{k,1,n}]", "Sum[(-8 + 21*i)/(i^3*Binomial[2*i, i]^3), {i, 1, n}]"),
+        ("Sum[(4k+1) Binomial[2k,k]^3/(-64)^k,{k,0,n}]", "Sum[(1 + 4*i)*Binomial[2*i, i]^3/(-64)^i, {i, 0, n}]"),
         ("Sum[(-1)^k S[1,k]/k,{k,1,2n}]", "S[-1, 1, 2*n]"),
         ("Sum[2^k/k,{k,1,2n}]", "S[1, {2}, 2*n]"),
         ("Sum[1/k,{k,n+1,3n}]", "-S[1, n] + S[1, 3*n]"),

@@ -12,6 +12,7 @@ from rhosum_py.expressions.tree import free_symbols
 from rhosum_py.holonomic.closure import annihilate
 from rhosum_py.recurrences.dalembertian import Solver
 from rhosum_py.recurrences.operators import Equation, apply, compose, divide
+from rhosum_py.recurrences.sections import likely_stride, sections
 from rhosum_py.recurrences.shortening import by_constant, by_right_factor
 
 FACTORS = ["1", "n", "1/(n+1)", "(n+3)/(2n+1)", "n-5"]
@@ -53,6 +54,24 @@ def test_a_solution_comes_back_from_its_image(text, coefficients):
     solution, recurrence = bench.element(text), equation(bench, coefficients)
     recurrence = recurrence._replace(right_side=apply(recurrence.coefficients, solution, bench.n))
     assert fitted(bench, recurrence, solution) == solution
+
+
+@pytest.mark.parametrize("stride", [2, 3])
+@pytest.mark.parametrize("coefficients", [APERY, ["n-3", "1", "n-4"], ["n+1", "0", "2"], ["x", "n+1"]])
+def test_sections_hold_on_their_residue_classes(coefficients, stride):
+    bench = Bench()
+    solution, recurrence = bench.element("2^n S[1,n]"), equation(bench, coefficients)
+    recurrence = recurrence._replace(right_side=apply(recurrence.coefficients, solution, bench.n))
+    for offset, section in enumerate(sections(recurrence, stride)):
+        operator = [bench.setting.writer.rational(part) for part in section.coefficients]
+        thinned = "2^n S[1,n]".replace("n", f"({stride}n+{offset})")
+        assert same(applied(operator, thinned), bench.tree(section.right_side), range(section.start, section.start + 3))
+
+
+def test_residue_classes_are_tried_only_where_the_growth_allows_them():
+    bench = Bench()
+    operators = [APERY, ["4(n+1)", "2", "n+3"], ["n", "1", "1"], ["n", "0", "0", "1"]]
+    assert [likely_stride(equation(bench, operator)) for operator in operators] == [1, 2, 2, 3]
 
 
 def test_the_recurrence_of_apery_has_no_solution_in_nested_sums():

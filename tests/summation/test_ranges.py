@@ -29,6 +29,9 @@ from rhosum_py.summation.tasks import answer
         ("Sum[(-1)^k Binomial[n,k]^3,{k,0,n}]", "(1+(-1)^n)/2 (-1)^Floor[n/2] (3 Floor[n/2])!/Floor[n/2]!^3"),
         ("Sum[(-1)^k Binomial[x,k] Binomial[x,n-k],{k,0,n}]", "(1+(-1)^n)/2 (-1)^Floor[n/2] Binomial[x,Floor[n/2]]"),
         ("Sum[Binomial[n,k] Binomial[2k,k] (-1/2)^k,{k,0,n}]", "(1+(-1)^n)/2 Binomial[n,Floor[n/2]]/2^n"),
+        # The least recurrence has all its terms; one in steps of two follows from it.
+        ("Sum[Binomial[n,k] Binomial[2k,k] (-1/2)^k/(k+1),{k,0,n}]", "Binomial[n,Floor[n/2]]/2^n"),
+        ("Sum[(-1)^j Binomial[k,j]^2,{k,0,n},{j,0,k}]", "Sum[(-1)^i Binomial[2i,i],{i,0,Floor[n/2]}]"),
     ],
 )
 def test_residue_classes(text, known):
@@ -63,6 +66,34 @@ def test_integer_symbols(text, known, conditions):
     grid = [point for point in grid if all(evaluate(read(condition), point) for condition in conditions)]
     assert same(found.result, text, grid, GENERIC)
     assert (write(found.result), found.valid_from) == (known, 0)
+
+
+def grid_of(found):
+    """The small values of n and m at which an answer claims to hold."""
+    points = ({"n": n, "m": m} for n in range(found.valid_from, found.valid_from + 7) for m in range(7))
+    return [point for point in points if all(evaluate(condition, point) for condition in found.conditions)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Sum[k Binomial[m+1,k-m+1],{k,0,n}]",  # a pole on a wall, which a factorial must take in
+        "Sum[Binomial[2n,k+m-1]/(k+m),{k,0,m}]",  # Pochhammer[1/2, m - n] is no quotient of factorials
+        "Sum[Binomial[m-k,m] S[1,k],{k,0,n+m}]",  # Sum[1/(m + i)] reads back as harmonic numbers
+        "Sum[Binomial[n+k,k]/(k+m+1),{k,0,n}]",  # the answer for a generic m has poles at the integers
+    ],
+)
+def test_written_answers_are_finite_across_walls(text):
+    found = ask(text, integers=("m",))
+    assert len(grid_of(found)) > 20
+    assert same(found.result, text, grid_of(found))
+
+
+def test_an_initial_value_may_be_a_sum_without_closed_form():
+    text = "Sum[Binomial[n-k,m-k+2] Binomial[n-k,k+m],{k,0,n+m+2}]"
+    found = ask(text, "recurrence", integers=("m",))
+    assert all(evaluate(condition, {"n": 9, "m": 20}) for condition in found.conditions)
+    assert_right(text, found, {"m": 20})
 
 
 def test_a_symbol_is_generic_unless_it_is_declared():

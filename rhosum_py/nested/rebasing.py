@@ -1,6 +1,6 @@
 """Exchanges the ring's own sums for others that make an answer shorter.
 
-If a sum is `c * atom + rest` with a number c and a rest free of the atom, it can stand in for the atom, and the
+If a sum is `c * atom + rest` with a constant c and a rest free of the atom, it can stand in for the atom, and the
 sums of the answer stay algebraically independent. So `Sum[1/(i^2 Binomial[2i,i])]` replaces a combination of two
 sums over `1/Binomial[2i,i]`, and `S[2,1,2n]` one of cyclotomic sums at n.
 """
@@ -34,6 +34,12 @@ class Alias(Atom):
 
 
 @remembered
+def alias_of(ring: Ring, word: Word, argument: Linear, low: int) -> Alias:
+    """One atom for each sum, so that like terms are collected."""
+    return Alias(ring, word, argument, low)
+
+
+@remembered
 def _alias(ring: Ring, word: Word, argument: Linear, low: int) -> tuple[Alias, Element]:
     """The atom and what it stands for."""
     expansion = {Word(): ring.one}
@@ -42,7 +48,7 @@ def _alias(ring: Ring, word: Word, argument: Linear, low: int) -> tuple[Alias, E
     value = contract(ring, expansion).substitute({INDEX: argument})
     if not low:
         value += word[0].element.substitute({INDEX: constant_form(0)})
-    return Alias(ring, word, argument, low), value
+    return alias_of(ring, word, argument, low), value
 
 
 def base_of(ring: Ring, units: Monomial) -> Rational:
@@ -81,8 +87,10 @@ def _letter_variants(ring: Ring, letter: Summand, alone: bool) -> list[Summand]:
 
 def _roots(base: Rational, degree: int) -> list[Rational]:
     """Rational x with `x^degree = base`."""
+    if base in (1, -1) and degree % 2:
+        return [base]
     if base == 1:
-        return [base] if degree % 2 else [base, -base]
+        return [base, -base]
     content, factors = base.factored()
     root = Fraction(isqrt(abs(content.numerator)), isqrt(content.denominator))
     if degree != 2 or root**2 != content or any(power % 2 for power in factors.values()):
@@ -158,8 +166,10 @@ def _images(atom: Nested, done: list[tuple[Atom, Element]]) -> Iterator[tuple[Wo
         for earlier, image in done:
             value = _exchanged(value, earlier, image)
         rest = value.filtered(lambda shape: shape != own)
-        if own in value.terms and not value.terms[own].variables and atom not in set(rest.atoms()):
-            yield word, (ring.term((), ((alias, 1),)) - rest) * value.terms[own] ** -1
+        if own not in value.terms or atom in set(rest.atoms()):
+            continue
+        if not (inverse := value.terms[own] ** -1).denominator and not inverse.integer_variables:
+            yield word, (ring.term((), ((alias, 1),)) - rest) * inverse
 
 
 def rebased(element: Element, eligible: Callable[[Nested], bool]) -> Element:
@@ -253,4 +263,7 @@ def _as_one_sum(element: Element, atoms: list[Nested | Alias]) -> Element | None
 
 
 def _precedence(atom: Nested) -> tuple[int, int, int, str]:
-    return len(atom.word), sum(letter.letter.order for letter in atom.word), _weight(atom), repr(atom)
+    """The order in which the ring met its atoms must leave no trace."""
+    letters = [(letter.element.terms[letter.units, ()], sorted(letter.units, key=repr)) for letter in atom.word]
+    spelling = repr((letters, atom.argument.terms))
+    return len(atom.word), sum(letter.letter.order for letter in atom.word), _weight(atom), spelling

@@ -53,6 +53,8 @@ def test_reading_what_was_written(text):
         ("Sum[(4k+1) Binomial[2k,k]^3/(-64)^k,{k,0,n}]", "Sum[(1 + 4*i)*Binomial[2*i, i]^3/(-64)^i, {i, 0, n}]"),
         ("Sum[(-1)^k S[1,k]/k,{k,1,2n}]", "S[-1, 1, 2*n]"),
         ("Sum[2^k/k,{k,1,2n}]", "S[1, {2}, 2*n]"),
+        ("Sum[x^k/k,{k,1,2n}]", "S[1, {x}, 2*n]"),
+        ("Sum[(-1)^k/k^2,{k,1,3n}]", "S[-2, 3*n]"),
         ("Sum[1/k,{k,n+1,3n}]", "-S[1, n] + S[1, 3*n]"),
         ("Sum[S[1,k]/(2k+1),{k,1,n}]", "S[{{2, 1, 1}, {1, 0, 1}}, n]"),
     ],

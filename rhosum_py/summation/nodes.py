@@ -164,6 +164,18 @@ def _leaf(tree: Tree, bindings: Mapping[str, Linear]) -> Written:
     return Written(Text(tree), tuple((name, bindings[name]) for name in sorted(free_symbols(tree)) if name in bindings))
 
 
+def _is_finite(tree: Tree) -> bool:
+    """Whether the tree plainly has no pole, so that it may also be read where an inner range is empty."""
+    match tree:
+        case Call("Power", (base, int(exponent))):
+            return exponent > 0 and _is_finite(base)
+        case Call("Power", (int(base), exponent)):
+            return base != 0 and _is_finite(exponent)
+        case Call(head, arguments):
+            return head in ("Plus", "Times", "Binomial", "S") and all(map(_is_finite, arguments))
+    return True
+
+
 def _separated(body: Tree, index: str) -> tuple[Tree, Tree]:
     """Two factors of a summand, the second free of the index. Factors of inner sums move out as far as they can."""
     inside: list[Tree] = []
@@ -174,6 +186,10 @@ def _separated(body: Tree, index: str) -> tuple[Tree, Tree]:
         elif isinstance(factor, Call) and factor.head == "Sum" and (parts := range_of(factor)):
             deep, free = _separated(parts[0], parts[1])
             kept, moved = _separated(free, index)
+            if index not in free_symbols(times(deep, *parts[2:])) and _is_finite(kept):  # a product of two sums
+                inside.append(kept)
+                outside.append(Call("Sum", (times(deep, moved), factor.arguments[1]), factor.place))
+                continue
             inside.append(Call("Sum", (times(deep, kept), factor.arguments[1]), factor.place))
             outside.append(moved)
         else:

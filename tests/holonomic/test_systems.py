@@ -36,6 +36,14 @@ def test_recurrence_48():
     assert proportional(found.coefficients, published)
 
 
+def test_independent_inner_sums_are_a_product():
+    """The convolution of the central Delannoy numbers has the generating function `1/(1 - 6x + x^2)`."""
+    text = "Sum[Binomial[k,j] Binomial[k+j,j] Binomial[n-k,i] Binomial[n-k+i,i],{k,0,n},{j,0,k},{i,0,n-k}]"
+    found = ask(text, "recurrence")
+    assert_right(text, found)
+    assert proportional(found.coefficients, ["1", "-6", "1"])
+
+
 def test_only_the_holonomic_method_carries_an_inner_sum_without_closed_form():
     found = ask(FRANEL, "recurrence", method="holonomic")
     assert proportional(found.coefficients, ["(n+1)^3", "-(2n+3)(17n^2+51n+39)", "(n+2)^3"])

@@ -11,7 +11,7 @@ from rhosum_py.expressions.printer import write
 from rhosum_py.expressions.tree import Tree, call, free_symbols, fresh_name, plus, power, ranged, subtrees, times
 from rhosum_py.nested.naming import name_units
 from rhosum_py.nested.polynomials import Names, common_factor, compact_tree, linear_tree, rational_tree
-from rhosum_py.nested.rebasing import Alias, base_of, rebased
+from rhosum_py.nested.rebasing import Alias, alias_of, base_of, rebased
 from rhosum_py.nested.words import HERE, Nested, Word, lyndon_at, summand
 from rhosum_py.rings.element import Atom, Element, Monomial, Ring
 from rhosum_py.rings.ground import Letter
@@ -93,7 +93,7 @@ class Writer:
         """`S[m, a n]` in place of `Sum[1/(a j + b)^m]`: for a = 2 always, else if no such sum is left."""
         moduli = {_modulus(atom) for atom in element.atoms()} - {0}
         for modulus in range(_LARGEST_MULTIPLE, 1, -1):
-            for atom in list(element.atoms()) if any(whole % modulus == 0 for whole in moduli) else ():
+            for atom in sorted(element.atoms(), key=repr) if any(whole % modulus == 0 for whole in moduli) else ():
                 if isinstance(atom, Nested) and _modulus(atom) == modulus and atom in set(element.atoms()):
                     other, order = self._with_multiple(element, atom, modulus), atom.word[0].letter.order
                     kept = (part for part in other.atoms() if isinstance(part, Nested) and _modulus(part) == modulus)
@@ -111,7 +111,7 @@ class Writer:
         whole = lyndon_at(ring, word, argument)
         own = (), ((atom, 1),)
         rest = whole.filtered(lambda shape: shape != own)
-        image = (ring.term((), ((Alias(ring, word, argument, 1), 1),)) - rest) * whole.terms[own] ** -1
+        image = (ring.term((), ((alias_of(ring, word, argument, 1), 1),)) - rest) * whole.terms[own] ** -1
         return element.mapped(ring.scalar, lambda part: image if part is atom else None)
 
     def _group(self, units: Monomial, terms: dict[Monomial, Rational]) -> Tree:

@@ -6,7 +6,7 @@ import sqlite3
 import pytest
 
 from rhosum_py.errors import RhoSumError
-from rhosum_py.expressions.tree import call, plus
+from rhosum_py.expressions.tree import call, plus, subtrees
 from rhosum_py.jobs import cache
 from rhosum_py.jobs.report import answer_object, error_object
 from rhosum_py.jobs.request import Request
@@ -15,6 +15,7 @@ from rhosum_py.jobs.runner import Notice
 TERM = "Sum[Binomial[n,j] S[1,j], {j,0,n}]"
 DOUBLE = "Sum[Binomial[n,k] Binomial[k,j] S[1,j], {k,0,n}, {j,0,k}]"
 LATE = "Sum[(-1)^j j^2 Binomial[n,j], {j,0,n}]"
+CYCLOTOMIC = "Sum[S[1,n-j]/(3n+j+1), {j,0,n}]"
 
 
 @pytest.fixture
@@ -50,8 +51,9 @@ def telescopes(events):
         ("Sum[(-1)^j j Binomial[k,j], {k,0,n}, {j,0,k}]", "Sum[(-1)^j j Binomial[k,j] 2^k, {k,0,n}, {j,0,k}]"),
         ("Sum[Binomial[n,j] y^j/(j+1), {j,0,n}]", "a + z Sum[Binomial[n,j] y^j/(j+1), {j,0,n}]"),
         (f"{TERM} + Sum[Binomial[n,k]^3, {{k,0,n}}]", f"2 {TERM}"),
+        (CYCLOTOMIC, f"2 {CYCLOTOMIC}"),
     ],
-    ids=["term", "inner", "late start", "inner late start", "parameters", "from a failure"],
+    ids=["term", "inner", "late start", "inner late start", "parameters", "from a failure", "cyclotomic"],
 )
 def test_another_problem_reuses_a_sum(first, second, path):
     assert solve(first, path)[0] == solve(first)[0]
@@ -100,3 +102,12 @@ def test_a_false_entry_with_a_right_checksum_fails_the_self_check(path, monkeypa
         solve(TERM, path)
     assert execute(path, "SELECT count(*) FROM inner_sums") == [(1,)]
     assert solve(f"2 {TERM}", path)[0] == solve(f"2 {TERM}")[0]
+
+
+def test_like_terms_are_collected():
+    """Otherwise their order would show how the answer was found."""
+    terms = Request("sum", CYCLOTOMIC).answer().result.arguments
+    shapes = [
+        frozenset(part for part in subtrees(term) if getattr(part, "head", "") in ("S", "Power")) for term in terms
+    ]
+    assert len(set(shapes)) == len(shapes)

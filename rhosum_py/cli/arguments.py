@@ -73,7 +73,9 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "scheduler": {"metavar": "ADDRESS", "help": "run on this Dask scheduler"},
     "retry": {"action": "store_true", "help": "try again the problems that ran out of time or memory, or crashed"},
 }
-_OWN_HELP = {("sum", "jobs"): "close so many of the input's independent sums at a time (default: 1)"}
+_OWN: dict[tuple[str, str], dict[str, Any]] = {
+    ("sum", "jobs"): {"help": "work on so many of the input's independent sums at a time (default: 1)"}
+}
 _SEQUENCE = "var from integer given"
 _WAYS = "expand route tactic method"
 _ALWAYS = "format json timeout memory cache"
@@ -120,8 +122,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
             command.add_argument("other", metavar=operand, type=_text, help="the second expression")
         for option in options.split():
             default: dict[str, Any] = {"type": _text} if "metavar" in _OPTIONS[option] else {}
-            own = {"help": _OWN_HELP[name, option]} if (name, option) in _OWN_HELP else {}
-            command.add_argument(f"--{option}", **default | _OPTIONS[option] | own)
+            command.add_argument(f"--{option}", **default | _OPTIONS[option] | _OWN.get((name, option), {}))
     for name, summary in BRIDGE_COMMANDS.items():
         commands.add_parser(name, help=summary)
     words = [_SHIELD + word if _starts_with_minus(word) else word for word in argv or ["--help"]]

@@ -58,6 +58,7 @@ class Fact:
     number: int
     name: str | None = None  # of a sum that has no closed form
     arguments: tuple[str, ...]
+    slots: tuple[int, ...]  # the places of the arguments among the step's variables
     sum: Tree
     calculus: Calculus  # the one in which its summand is read
 
@@ -351,9 +352,9 @@ class Calculus:
             return None
 
     def _cited(self, piece: _Piece, region: Region) -> Element | None:
-        """First looks for a cited sum with exactly this range, then for one whose ends differ."""
-        for same_range, fact in product((True, False), self.facts):
-            for slots, shift, offset, low, high in self._placements(fact, piece, same_range):
+        """Prefers a cited sum in the same variables, and then one with exactly this range."""
+        for same_slots, same_range, fact in product((True, False), (True, False), self.facts):
+            for slots, shift, offset, low, high in self._placements(fact, piece, same_slots, same_range):
                 try:
                     work = self._matched(fact, piece, slots, shift, offset, (low, high))
                     if work is not None:
@@ -365,7 +366,7 @@ class Calculus:
         return None
 
     def _placements(
-        self, fact: Fact, piece: _Piece, same_range: bool
+        self, fact: Fact, piece: _Piece, same_slots: bool, same_range: bool
     ) -> Iterator[tuple[tuple[int, ...], tuple[int, ...], int, int, Linear]]:
         """Arguments and an offset of the index for a cited sum, with its range in terms of the piece's index."""
         body, index, low, high_tree = range_of(fact.sum) or (0, "", 0, 0)
@@ -373,6 +374,8 @@ class Calculus:
         count, needed = len(fact.arguments), companions(piece.summand, piece.variable)
         reach = _SHIFTS[count] if same_range and count < len(_SHIFTS) else 3
         for slots in combinations(range(1, piece.variable), count):
+            if same_slots != (slots == fact.slots):
+                continue
             bindings = dict(zip(fact.arguments, map(Linear.variable, slots), strict=True))
             high = self.reader(bindings, Region(piece.inner.cone)).integer(high_tree)
             if high.terms != piece.high.terms or not needed <= set(slots):

@@ -181,6 +181,7 @@ class Solution(Fact):
     def __init__(self, number: int, step: SolutionStep, lemma: Lemma, calculus: Calculus) -> None:
         self.number, self.step, self.lemma, self.own = number, step, lemma, calculus
         self.arguments, self.sum, self.calculus = lemma.step.arguments, lemma.step.sum, lemma.calculus
+        self.slots = lemma.slots
         lemma.known([step.closed_form, *step.region, *step.initial_values.values()])
 
     def value(self, slots: Slots, shift: Slots, region: Region) -> Element:
@@ -233,6 +234,7 @@ class NamedSum(Fact):
             raise Refuted("its recurrences must be about one sum")
         self.number, self.name, self.lemmas = number, name, lemmas
         self.arguments, self.sum, self.calculus = lemmas[0].step.arguments, lemmas[0].step.sum, lemmas[0].calculus
+        self.slots = lemmas[0].slots
         leading = [max(lemma.shifts) for lemma in lemmas]
         self.basis: list[Slots] = []
         pending = [(0,) * len(self.arguments)]

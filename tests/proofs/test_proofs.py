@@ -4,6 +4,7 @@ import copy
 import functools
 import json
 import random
+import re
 from pathlib import Path
 
 import pytest
@@ -26,6 +27,7 @@ REQUESTS = {
     "condition": Request("sum", "Sum[x^k, {k,0,n}]"),
     "double": Request("recurrence", "Sum[Binomial[n,k] Binomial[n+k,k] Binomial[k,j]^3, {k,0,n}, {j,0,k}]"),
     "inner bound": Request("sum", "Sum[Binomial[n,j] Binomial[j,k], {k,0,n}, {j,k,n}]"),
+    "closed boundary": Request("sum", "Sum[Binomial[k,j]/(k j), {k,1,n}, {j,1,k}]"),
     "residues": Request("sum", "Sum[Binomial[n,k], {k,0,Floor[n/2]}]"),
     "simplify": Request("simplify", "S[1,2,n+1] S[1,2n]"),
     "solve": Request("solve", "a[n+1] == (n+1) a[n] + 1", given=("a[0] == 1",)),
@@ -63,10 +65,12 @@ def with_leaf(content, path, value):
     return changed
 
 
-def falsified(path, text):
+def falsified(content, path, text):
     """Another formula in the same place, which makes the step false or unfounded."""
     if path[-1] in ("var", "name") or "arguments" in path:
         return text + "7"
+    if path[-1] == "certificate":  # a constant may be added to it, so add the index
+        return text + " + " + re.findall(r"\{(\w+), ", content["steps"][path[1]]["sum"])[-1]
     if "window" in path:
         return f"{text} {'+' if path[-1] else '-'} 5"
     if "region" in path:
@@ -100,7 +104,7 @@ def test_each_changed_formula_is_refused_even_without_the_digest(name):
     content = unsealed(proof_of(name))
     assert verified(content).equal
     for path, text in formulas(content):
-        changed = with_leaf(content, path, falsified(path, text))
+        changed = with_leaf(content, path, falsified(content, path, text))
         if path[-1] in ("var", "name", "up_to"):  # these claim nothing: another name or hint may do as well
             changed["digest"] = json.loads(proof_of(name))["digest"]
         assert is_refused(changed), path

@@ -89,6 +89,7 @@ class Client:
 
     def _ask(self, _: type, task: str, expression: Any, variable: Any, timeout: float | None, **options: Any) -> Any:
         arguments = commands._Arguments()
+        options.pop("jobs", None)  # the kernel gives each job one worker; the answer is the same
         try:
             with guarded():
                 if not isinstance(timeout, int | float | None):

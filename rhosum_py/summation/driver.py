@@ -254,15 +254,21 @@ class Driver:
         first, last = summation.inner.window(max(summation.low, 1), summation.high)
         trial = Region(region.cone)
         middle = self._indefinite(summation, first, last, trial)
-        if middle is None and not plan.whole and len(classes := _classes(summation)) > 1:
+        if middle is None:
+            classes = [summation.summand] if plan.whole else _classes(summation)
+            if len(classes) < 2:
+                try:
+                    return self.definite(node, summation, region, plan)
+                except Wall:
+                    # A recurrence common to several terms can be singular on a wall that none of them has.
+                    if plan.whole or len(classes := _terms(summation)) < 2:
+                        raise
             parts = (
                 sum_over(from_element(part), summation.variable, constant_form(first), last, node.label)
                 for part in classes
             )
             trial = Region(region.cone)
             middle = self.ring.total([self.represent(part, trial, plan) for part in parts])
-        if middle is None:
-            return self.definite(node, summation, region, plan)
         region.include(
             [*trial.inequalities(), *summation.inner.projected(constant_form(first), last), last.minus(first - 1)]
         )
@@ -366,3 +372,11 @@ def _classes(summation: Summation) -> list[Element]:
     for shape, value in summand.terms.items():
         groups.setdefault(kind(shape), {})[shape] = value
     return [Element(summand.ring, terms) for terms in groups.values()]
+
+
+def _terms(summation: Summation) -> list[Element]:
+    """The terms of a summand in S-sums and powers."""
+    summand = summation.summand
+    if any(atom.system or isinstance(atom, Product) for atom in summand.atoms()):
+        return [summand]
+    return [Element(summand.ring, {shape: value}) for shape, value in summand.terms.items()]

@@ -96,6 +96,11 @@ def test_an_initial_value_may_be_a_sum_without_closed_form():
     assert_right(text, found, {"m": 20})
 
 
+def test_terms_are_summed_apart_if_their_common_recurrence_is_singular_in_the_range():
+    text = "Sum[1/(i j k (i+j+k)),{i,1,n},{j,1,n-i},{k,1,n-i-j}]"
+    assert_right(text, ask(text), count=10)
+
+
 def test_a_symbol_is_generic_unless_it_is_declared():
     text = "Sum[Binomial[k,m],{k,0,n}]"
     assert_right(text, ask(text), {"m": GENERIC["a"]})

@@ -59,7 +59,11 @@ def no_process_is_left():
         ([f"{HARMONIC} + Sum[Binomial[n,k]/(k-2), {{k,0,n}}]"], 2, None),
         ([f"{HARMONIC} + Sum[Binomial[n,k], {{k,0,Floor[n/2]}}]"], 0, []),
         ([f"{HARMONIC} + Sum[Binomial[n,k] Binomial[m,k], {{k,0,m}}]", "--var", "n"], 0, []),
-        ([f"{LATE}/(1+ep) + Sum[Binomial[n,k]/(k+1+ep), {{k,0,n}}]", "--expand=ep,0,0", "--route=summand"], 0, [[True, True]]),
+        (
+            [f"{LATE}/(1+ep) + Sum[Binomial[n,k]/(k+1+ep), {{k,0,n}}]", "--expand=ep,0,0", "--route=summand"],
+            0,
+            [[True, True]],
+        ),
     ],
     ids=["closed", "cancelling", "recurrence", "pole", "residues", "two integers", "expansion"],
 )
@@ -106,7 +110,7 @@ def test_a_proof_is_made_serially(replies, tmp_path, capsys):
 
 
 def test_the_time_limit_is_for_the_whole():
-    with pytest.raises(OutOfTimeError, match="limit of 2.5 s"):
+    with pytest.raises(OutOfTimeError, match=r"limit of 2\.5 s"):
         find_sum(ENDLESS, jobs=2, timeout=2.5)
 
 

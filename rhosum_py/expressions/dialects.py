@@ -99,7 +99,7 @@ _KNOWN_ARITIES = {
     *_REWRITINGS,
     *((head, 1) for head in ("Abs", "Re", "Sin", "Cos", "Tan", "ArcSin", "ArcTan")),
     *((head, 2) for head in ("Equal", "Unequal", "Less", "LessEqual", "Greater", "GreaterEqual")),
-    *((head, count) for head in ("S", "Sum", "Product") for count in range(2, 12)),
+    *((head, count) for head in ("S", "Sum", "Product", "Min", "Max") for count in range(2, 12)),
 }
 _BY_LOWER_CASE = {head.lower(): head for head, _ in _KNOWN_ARITIES if head != "LG"} | {
     **{"binom": "Binomial", "choose": "Binomial", "harmonic": "HarmonicNumber", "rf": "Pochhammer", "ln": "Log"},

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import reduce
 
 from rhosum_py.algebra import numbers
 from rhosum_py.algebra.numbers import Ball, Number, Rational, ball, divide, whole
@@ -271,6 +272,8 @@ FUNCTIONS: dict[str, Callable[..., Number]] = {
     "BesselJ": lambda order, x: ball(x).bessel_j(ball(order)),
     "Fibonacci": fibonacci,
     "Abs": lambda x: numbers.magnitude(x) if isinstance(x, Ball) else abs(x),
+    "Min": lambda *values: reduce(lambda best, other: best if sign(best - other) <= 0 else other, values),
+    "Max": lambda *values: reduce(lambda best, other: best if sign(best - other) >= 0 else other, values),
     "Re": lambda x: Ball(x.real) if isinstance(x, Ball) else x,
     **{"Sin": _on_balls("sin"), "Cos": _on_balls("cos"), "Tan": _on_balls("tan")},
     **{"ArcSin": _on_balls("asin"), "ArcTan": _on_balls("atan")},

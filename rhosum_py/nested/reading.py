@@ -178,10 +178,7 @@ class Reader:
 
     def floor(self, tree: Tree, upward: bool = False) -> Linear:
         sign = -1 if upward else 1
-        form, divisor, rest = self._slopes(tree, self.rational(tree) * sign)
-        if (offset := rest.as_fraction()) is None:
-            raise UnsupportedError(f"{excerpt(tree)} must be a rational number here")
-        return floor_quotient(form, divisor).plus(floor(offset)).scaled(sign)
+        return floor_quotient(*self.whole_multiple(call("Times", sign, tree) if upward else tree)).scaled(sign)
 
     def floored(self, tree: Tree) -> tuple[Linear, int] | None:
         """L and d if the tree, as an upper bound, is `Floor[L / d]`."""
@@ -190,10 +187,14 @@ class Reader:
         others = [term for term in terms if term not in floors]
         if len(floors) > 1 or (floors and self._linear(plus(*others)) is None):
             return None
-        whole = plus(*others, *(term.arguments[0] for term in floors))
-        form, divisor, rest = self._slopes(whole, self.rational(whole))
-        offset = rest.as_fraction()
-        return None if offset is None else (form.plus(floor(offset * divisor)), divisor)
+        return self.whole_multiple(plus(*others, *(term.arguments[0] for term in floors)))
+
+    def whole_multiple(self, tree: Tree) -> tuple[Linear, int]:
+        """L and d with `L = Floor[d tree]`, for a linear form with rational coefficients."""
+        form, divisor, rest = self._slopes(tree, self.rational(tree))
+        if (offset := rest.as_fraction()) is None:
+            raise UnsupportedError(f"{excerpt(tree)} must be a rational number here")
+        return form.plus(floor(offset * divisor)), divisor
 
     def admitted(self, element: Element) -> Element:
         return admit(element, self.region)

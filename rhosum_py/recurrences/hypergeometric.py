@@ -2,8 +2,8 @@
 
 A solution has the shift quotient `c * Product[P^e] * y(k + 1) / y(k)` over the shift classes P of
 the first and last coefficient, with y rational (Petkovšek 1992). As in van Hoeij, "Finite
-singularities and hypergeometric solutions of linear recurrence equations" (1999), the behaviour
-`k!^s c^k k^λ` at infinity selects the few exponents e for which y is sought.
+singularities and hypergeometric solutions of linear recurrence equations" (1999), valuations bound
+each e, and the behaviour `k!^s c^k k^λ` at infinity selects the few exponents e for which y is sought.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from rhosum_py.algebra.field import Factor
 from rhosum_py.algebra.matrices import primitive
+from rhosum_py.algebra.modular import transfer_valuation
 from rhosum_py.algebra.radicals import roots
 from rhosum_py.algebra.rational import Rational, total
 from rhosum_py.algebra.univariate import q_logarithm, residue, root, shift_classes
@@ -35,7 +36,7 @@ class Solution(NamedTuple):
 
 
 class HypergeometricSearch:
-    """Iterates over solutions, those without new square roots first. Only an `algebraic` search adjoins any.
+    """Iterates over solutions, those without new algebraic numbers first. Only an `algebraic` search adjoins any.
 
     Afterwards `complete` says whether it is proved that there are no others, even with algebraic constants.
     """
@@ -67,7 +68,8 @@ class HypergeometricSearch:
         above, below = (shift_classes(self.operator[end], self.variable) for end in (0, -1))
         for factor in sorted(above | below, key=lambda factor: -factor.degree(self.variable)):
             *_, second, first = Rational.of(self.field, factor).coefficients(self.variable)
-            self._classes.append((factor, -below.get(factor, 0), above.get(factor, 0), second / first))
+            if any(span := self._exponent_range(factor, above.get(factor, 0), below.get(factor, 0))):
+                self._classes.append((factor, *span, second / first))
         degrees = [(step, part.degree(self.variable)) for step, part in enumerate(self.operator) if part]
         slopes = {Fraction(high - low, first - last) for (first, low), (last, high) in combinations(degrees, 2)}
         for slope in sorted((int(slope) for slope in slopes if slope.denominator == 1), key=lambda s: (abs(s), s)):
@@ -81,6 +83,17 @@ class HypergeometricSearch:
             self.complete &= bool(bases)
             for base in bases:
                 yield from self._with_base(slope, base)
+
+    def _exponent_range(self, factor: Factor, above: int, below: int) -> tuple[int, int]:
+        """The least and greatest growth of a solution's valuation across a class. An apparent singularity has none."""
+        if any(part.is_algebraic for part in self.operator):
+            return -below, above
+        ends = (part for end in (0, -1) for part in self.operator[end].factored()[1] if self.variable in part.variables)
+        places = [place for own, place in (part.position(self.variable) for part in ends) if own is factor]
+        steps = range(-max(places), 1 - min(places))
+        forward = transfer_valuation(self.operator, factor, self.variable, steps, above + below)
+        backward = transfer_valuation(self.operator[::-1], factor, self.variable, steps[::-1], above + below)
+        return forward - below, above - backward
 
     def _basic(self, main: int) -> Iterator[Solution]:
         """For coefficients in `Q = q^k`: up to powers of q, the quotient is `c Q^e` at 0 and `c' Q^s` at infinity."""

@@ -24,7 +24,7 @@ from rhosum_py.rings.products import Product, absorbed
 from rhosum_py.rings.regions import Obstacle, Region, Residues, Wall, floor_quotient
 from rhosum_py.rings.values import admit, value_at
 from rhosum_py.summation.journal import Solved, note
-from rhosum_py.summation.merging import add_merged
+from rhosum_py.summation.merging import add_merged, share_shifts
 from rhosum_py.summation.nodes import (
     ONE,
     Formal,
@@ -185,6 +185,10 @@ class Driver:
         region.include(inequalities)
         return element
 
+    def remember(self, node: Sum, element: Element, region: Region, plan: Plan) -> None:
+        """Takes the element as the sum's, on the region."""
+        self._known.setdefault((node, region.cone.up_to(free_variables(node)), plan), (element, region.inequalities()))
+
     def _term_by_term(self, node: Sum, low: Linear, count: int, region: Region, plan: Plan) -> Element:
         if count > MOST_TERMS:
             raise TooLargeError(f"a sum of {count} terms is too large to add up")
@@ -207,6 +211,7 @@ class Driver:
         body = substitute(node.body, {node.index: here.plus(low.homogeneous)})
         pieces: list[Node]
         try:
+            share_shifts(self, body, inner, plan.for_summand())
             summand = self.represent(body, inner, plan.for_summand())
         except Wall as wall:
             if not (slope := wall.form.coefficient(variable)):

@@ -6,7 +6,7 @@ range are joined into one sum, whose summand then goes through the complete redu
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from rhosum_py.algebra.linear import Linear
@@ -20,6 +20,7 @@ from rhosum_py.summation.nodes import (
     Plus,
     Sum,
     Times,
+    children,
     forms,
     free_variables,
     is_infinite,
@@ -79,19 +80,65 @@ def _is_defined(driver: Driver, node: Sum, region: Region, plan: Plan) -> bool:
     return True
 
 
+def _bare(driver: Driver, node: Node, region: Region, plan: Plan) -> _Term | None:
+    """The node as a term, if it is a definite sum whose range grows."""
+    if not isinstance(node, Sum) or not free_variables(node.body) or is_infinite(node):
+        return None
+    low, high = driver.bounds(node, region, plan)
+    length = high.minus(low)
+    if length.terms and region.cone.is_bounded_below(length) and _is_defined(driver, node, region, plan):
+        return _Term((node.factor,), Sum(node.body, node.index, low, high, ONE, node.label), low, high)
+    return None
+
+
+def _outermost_sums(node: Node) -> Iterator[Sum]:
+    if isinstance(node, Sum):
+        yield node
+    else:
+        yield from (found for part in children(node) for found in _outermost_sums(part))
+
+
+def _family(node: Sum) -> Sum:
+    return _translated(node, _offsets(node), -1)
+
+
+def _through_one(driver: Driver, nodes: Sequence[Sum], region: Region, plan: Plan) -> None:
+    """Lets the driver know sums of one family as forward shifts of a single one."""
+    offsets = {node: _offsets(node) for node in nodes}
+    least = {variable: min(offset[variable] for offset in offsets.values()) for variable in offsets[nodes[0]]}
+    own = Region(region.cone)
+    base = driver.represent(_translated(_family(nodes[0]), least, 1), own, plan)
+    for node, offset in offsets.items():
+        steps = {variable: step - least[variable] for variable, step in offset.items()}
+        images = {variable: Linear.variable(variable, step) for variable, step in steps.items()}
+        moved, shifted = base, Region(region.cone)
+        shifted.include(own.inequalities() + [form.substitute(images) for form in own.inequalities()])
+        for variable, step in steps.items():
+            moved = moved.shift(variable, step)
+        driver.remember(node, admit(moved, shifted), shifted, plan)
+
+
+def share_shifts(driver: Driver, node: Node, region: Region, plan: Plan) -> None:
+    """Prepares the sums in a node, so that those that are shifts of each other have one system."""
+    families: dict[Sum, list[Sum]] = {}
+    sums = dict.fromkeys(_outermost_sums(node))
+    for term in filter(None, (_bare(driver, part, region, plan) for part in sums if len(sums) > 1)):
+        families.setdefault(_family(term.sum), []).append(term.sum)
+    for nodes in families.values():
+        if len(set(nodes)) > 1:
+            _through_one(driver, nodes, region, plan)
+
+
 def add_merged(driver: Driver, node: Plus, region: Region, plan: Plan) -> Element:
     separate: list[Node] = []
     groups: dict[tuple[Linear, Linear], list[_Term]] = {}
     for *factors, last in _products(node):
-        if isinstance(last, Sum) and free_variables(last.body) and not is_infinite(last):
-            low, high = driver.bounds(last, region, plan)
-            length = high.minus(low)
-            if length.terms and region.cone.is_bounded_below(length) and _is_defined(driver, last, region, plan):
-                bare = Sum(last.body, last.index, low, high, ONE, last.label)
-                term = _Term((*factors, last.factor), bare, low, high)
-                groups.setdefault((low.homogeneous, high.homogeneous), []).append(term)
-                continue
-        separate.append(Times((*factors, last)))
+        if term := _bare(driver, last, region, plan):
+            term = term._replace(factors=(*factors, *term.factors))
+            groups.setdefault((term.low.homogeneous, term.high.homogeneous), []).append(term)
+        else:
+            separate.append(Times((*factors, last)))
+    share_shifts(driver, Plus(tuple(separate)), region, plan)
     parts = [driver.represent(part, region, plan) for part in separate]
     return driver.ring.total(parts + [_add_group(driver, terms, region, plan) for terms in groups.values()])
 
@@ -102,27 +149,12 @@ def _add_group(driver: Driver, terms: list[_Term], region: Region, plan: Plan) -
     factors: dict[Sum, list[Node]] = {}
     for term in terms:
         factors.setdefault(term.sum, []).append(Times(term.factors))
-    offsets = {node: _offsets(node) for node in factors}
-    if len({_translated(node, offset, -1) for node, offset in offsets.items()}) > 1:
+    if len(set(map(_family, factors))) > 1:
         return driver.represent(_joined(terms, low, high), region, plan)
     weights = {node: driver.represent(Plus(tuple(parts)), region, plan) for node, parts in factors.items()}
-    weights = {node: weight for node, weight in weights.items() if weight}
-    if not weights:
-        return driver.ring.zero
-    first = next(iter(weights))
-    least = {variable: min(offsets[node][variable] for node in weights) for variable in offsets[first]}
-    own = Region(region.cone)
-    base = driver.represent(_translated(_translated(first, offsets[first], -1), least, 1), own, plan)
-    parts = []
-    for node, weight in weights.items():
-        steps = {variable: step - least[variable] for variable, step in offsets[node].items()}
-        images = {variable: Linear.variable(variable, step) for variable, step in steps.items()}
-        region.include(own.inequalities() + [form.substitute(images) for form in own.inequalities()])
-        moved = base
-        for variable, step in steps.items():
-            moved = moved.shift(variable, step)
-        parts.append(admit(moved, region) * weight)
-    return driver.ring.total(parts)
+    if len(nodes := [node for node, weight in weights.items() if weight]) > 1:
+        _through_one(driver, nodes, region, plan)
+    return driver.ring.total([driver.represent(node, region, plan) * weights[node] for node in nodes])
 
 
 def _joined(terms: list[_Term], low: Linear, high: Linear) -> Node:

@@ -18,7 +18,7 @@ from rhosum_py.expressions.printer import write
 from rhosum_py.expressions.problem import Listener, Problem
 from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, range_of, subtrees
 from rhosum_py.holonomic import sequences
-from rhosum_py.nested import basic, gammas, harmonic, trigonometric
+from rhosum_py.nested import basic, gammas, harmonic, piecewise, trigonometric
 from rhosum_py.nested.polynomials import Names, linear_tree
 from rhosum_py.nested.writing import Writer
 from rhosum_py.rings.element import Element, Ring
@@ -30,7 +30,15 @@ from rhosum_py.summation.nodes import Node, from_tree, substitute, sum_depth
 from rhosum_py.summation.walls import cone_within
 
 Result = TypeVar("Result")
-RULES = {**basic.RULES, **trigonometric.RULES, **gammas.RULES, **harmonic.RULES, **sequences.RULES, **constants.RULES}
+RULES = {
+    **basic.RULES,
+    **trigonometric.RULES,
+    **piecewise.RULES,
+    **gammas.RULES,
+    **harmonic.RULES,
+    **sequences.RULES,
+    **constants.RULES,
+}
 _SPARE_LEVELS = 5
 _MOST_RADICALS = 4
 _FIRST_BUDGET = 30_000_000  # in the field's units of work

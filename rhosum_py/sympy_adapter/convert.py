@@ -35,6 +35,7 @@ _FUNCTIONS = {
     **{"ChebyshevT": sympy.chebyshevt, "ChebyshevU": sympy.chebyshevu},
     **{"QPochhammer": QPochhammer, "QBinomial": QBinomial, "QFactorial": QFactorial},
     **{"Sin": sympy.sin, "Cos": sympy.cos, "Tan": sympy.tan, "ArcSin": sympy.asin, "ArcTan": sympy.atan},
+    **{"Min": sympy.Min, "Max": sympy.Max},
     **{"Abs": sympy.Abs, "Re": sympy.re, "Equal": sympy.Eq, "Unequal": sympy.Ne},
     **{"Less": sympy.Lt, "LessEqual": sympy.Le, "Greater": sympy.Gt, "GreaterEqual": sympy.Ge},
 }

@@ -117,7 +117,7 @@ def value(tree: Tree, point: dict):
     if parts := range_of(tree):
         body, index, low, high = parts
         terms = (value(body, {**point, index: i}) for i in range(int(value(low, point)), floor(value(high, point)) + 1))
-        return Fraction(sum(terms) if tree.head == "Sum" else prod(terms))
+        return sum(terms, Fraction(0)) if tree.head == "Sum" else prod(terms, start=Fraction(1))
     match tree:
         case Call("Power", (Call("Factorial", (argument,)), int(exponent))) if exponent < 0 > value(argument, point):
             return Fraction(0)

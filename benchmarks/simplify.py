@@ -20,7 +20,7 @@ from rhosum_py.jobs.request import Request
 COPIES = 10
 
 
-def synthetic(terms=250):
+def synthetic(terms=60):
     generator = random.Random(1)
 
     def harmonic():

@@ -65,6 +65,10 @@ class System:
             region.include(relation.inequalities)
             for factor in relation.coefficients[relation.leading].factored()[1]:
                 region.avoid(factor)
+        at_origin = region.inequalities()
+        for shift in basis:  # a member is shifted by the rules at its own point
+            images = {name: Linear.variable(name, step) for name, step in zip(variables, shift, strict=True)}
+            region.include([form.substitute(images) for form in at_origin])
         self.domain = region.inequalities()
         members = [SumMember(ring, self, shift) for shift in basis]
         bind_siblings(members)

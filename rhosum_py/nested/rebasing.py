@@ -187,6 +187,12 @@ def _is_usual(word: Word) -> bool:
     return all(letter.letter.factor is _index(letter.element.ring) for letter in word if _has_product(letter))
 
 
+def _is_progress(atom: Nested, word: Word, image: Element) -> bool:
+    """Whether an exchange gives a usual sum and otherwise only lower ones, so that such exchanges come to an end."""
+    others = (other for other in image.atoms() if isinstance(other, Nested))
+    return _is_usual(word) and all(_precedence(other) < _precedence(atom) for other in others)
+
+
 def _search(element: Element, eligible: Callable[[Nested], bool], eager: bool) -> Element:
     """An `eager` search takes the usual sums even at a loss, since later exchanges may repay it."""
     done: list[tuple[Atom, Element]] = []
@@ -204,7 +210,7 @@ def _search(element: Element, eligible: Callable[[Nested], bool], eager: bool) -
         if len(atom.word) > _DEEPEST or any(letter.letter.basic for letter in atom.word):
             continue
         forced = eager and not _is_usual(atom.word)
-        images = (image for word, image in _images(atom, done) if not forced or _is_usual(word))
+        images = (image for word, image in _images(atom, done) if not forced or _is_progress(atom, word, image))
         trials = [(_exchanged(element, atom, image), image) for image in images]
         best = min((t for t in trials if _poles(t[0]) <= _poles(element)), key=lambda t: _cost(t[0]), default=None)
         if best and (forced or _cost(best[0]) < _cost(element)):

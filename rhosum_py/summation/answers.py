@@ -14,6 +14,7 @@ from rhosum_py.expressions.problem import Formula, Recurrence
 from rhosum_py.expressions.tree import Tree, replace
 from rhosum_py.holonomic.closure import HIGHEST_ORDER, annihilate, interlace
 from rhosum_py.holonomic.systems import SumMember, has_sum_members
+from rhosum_py.nested.plain import is_better_left
 from rhosum_py.nested.translation import translated
 from rhosum_py.recurrences.dalembertian import Solver
 from rhosum_py.recurrences.operators import Equation, compose
@@ -257,6 +258,8 @@ def _conditions(setting: Setting, trees: list[Tree]) -> tuple[Tree, ...]:
 
 def formula_answer(setting: Setting, closed: Closed) -> Formula:
     tree = setting.writer.present(closed.element)
+    if setting.problem.task == "sum" and is_better_left(setting.tree, tree):
+        tree = setting.tree
     return _formula(setting, tree, max(closed.start, _reread(setting, tree, closed.element)))
 
 

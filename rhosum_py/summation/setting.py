@@ -227,7 +227,7 @@ class Setting:
         sides = [{self.integers[slot - 1]: sign * slope for slot, slope in form.terms} for sign in (1, -1)]
         if self._walls:
             sides.sort(key=lambda side: -sum(slope * self._walls[0].get(name, 0) for name, slope in side.items()))
-        cones = [(side, cone) for side in sides if (cone := cone_within(self.integers, [*self._walls, side]))]
+        cones = [(side, found) for side in sides if (found := cone_within(self.integers, [*self._walls, side]))]
         if not cones:
             sign = write(linear_tree(form, self.writer.names))
             raise UnsupportedError(f"the answer depends on the sign of {sign}; give a value to one of its symbols")

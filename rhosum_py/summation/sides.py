@@ -96,7 +96,7 @@ class _Widening:
 
         def agrees(known: list[Linear], form: Linear | None, outside: Linear) -> bool:
             """On the slice `form = -1`, or else wherever `outside >= 0`; the listed values count too."""
-            claims = [(found.result, {}, [here.minus(start)])]
+            claims: list[tuple[Tree, dict[int, Linear], list[Linear]]] = [(found.result, {}, [here.minus(start)])]
             claims += [(value, {setting.variable: Linear((), index)}, []) for index, value in found.values.items()]
             for result, images, more in claims:
                 difference = self._substituted(plus(setting.tree, times(-1, result)), images)

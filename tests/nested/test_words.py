@@ -20,7 +20,7 @@ def at(text, argument):
 @given(terms)
 def test_any_indefinite_sum_has_a_closed_form(term):
     text = f"Sum[{at(term, 'k')},{{k,0,n}}]"
-    found = ask(text)
+    found = ask(text, "simplify")
     assert_right(text, found, count=4)
     assert is_indefinite(found.result)
 

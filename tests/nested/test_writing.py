@@ -1,11 +1,12 @@
 """What is written has the right values, reads back, and is what a person would write."""
 
 import pytest
-from direct import Bench, ask, assert_right, same
+from direct import Bench, ask, assert_right, same, size
 from hypothesis import given
 from terms import expressions, seeded
 
 from rhosum_py.expressions.printer import write
+from rhosum_py.expressions.reader import read
 
 BENCH = Bench()
 
@@ -63,6 +64,15 @@ def test_usual_forms(text, expected):
     found = ask(text)
     assert_right(text, found)
     assert (write(found.result), found.valid_from) == (expected, 0)
+
+
+@pytest.mark.parametrize("summand", ["Gamma[a+k]/Binomial[2k,k]", "x^k Pochhammer[a,2k]/((k+2) Pochhammer[a,k])"])
+def test_a_sum_that_would_only_grow_is_left_as_it_is(summand):
+    text = f"Sum[{summand},{{k,0,n-1}}]"
+    found, reduced = ask(text), ask(text, "simplify")
+    assert (found.result, found.valid_from) == (read(text), 0)
+    assert_right(text, reduced)
+    assert size(reduced.result) > size(text)
 
 
 def test_a_power_does_not_hide_a_pole():

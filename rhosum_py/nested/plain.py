@@ -1,0 +1,30 @@
+"""Input that is already an indefinite nested sum, and that its normal form would only make longer."""
+
+from __future__ import annotations
+
+from rhosum_py.expressions.tree import Call, Tree, free_symbols, range_of, subtrees
+
+_HEADS = frozenset({"Plus", "Times", "Power", "List", "S", "Binomial", "Factorial", "Gamma", "Pochhammer"})
+
+
+def _depth(tree: Tree) -> int:
+    """How deeply unnamed sums are nested, an S-sum inside one counting as one more."""
+    if not isinstance(tree, Call):
+        return 0
+    inner = max(map(_depth, tree.arguments), default=0)
+    if tree.head != "Sum":
+        return inner
+    return 1 + max(inner, any(isinstance(part, Call) and part.head == "S" for part in subtrees(tree)))
+
+
+def is_better_left(given: Tree, normal: Tree) -> bool:
+    """Whether the input is one indefinite sum, and its normal form is much longer without being less deep."""
+    if not (parts := range_of(given)):
+        return False
+    body, _, low, high = parts
+    if not isinstance(low, int) or not free_symbols(high) or free_symbols(high) & free_symbols(body):
+        return False
+    if any(isinstance(part, Call) and part.head not in _HEADS for tree in (body, high) for part in subtrees(tree)):
+        return False
+    sizes = [sum(1 for _ in subtrees(tree)) for tree in (given, normal)]
+    return _depth(normal) >= _depth(given) and 2 * sizes[1] > 3 * sizes[0]

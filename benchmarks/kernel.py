@@ -19,7 +19,8 @@ from rhosum_py.expressions.reader import read
 from rhosum_py.jobs import runner
 
 ECHO = """
-import zmq
+import os, threading, zmq
+threading.Thread(target=lambda: (os.read(0, 1), os._exit(0))).start()  # ends with the benchmark
 socket = zmq.Context().socket(zmq.ROUTER)
 socket.bind("tcp://127.0.0.1:*")
 print(socket.getsockopt_string(zmq.LAST_ENDPOINT), "token", flush=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -40,7 +41,9 @@ def run(problem: Problem, listener: Listener | None = None) -> Answer:
 
 @contextmanager
 def guarded() -> Iterator[None]:
-    """Turn any exception into a `RhoSumError`."""
+    """Turn any exception into a `RhoSumError`. Meanwhile, integers of any length may be turned into text."""
+    digits = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(0)
     try:
         yield
     except RhoSumError:
@@ -51,6 +54,8 @@ def guarded() -> Iterator[None]:
         raise TooLargeError("the problem is nested too deeply") from error
     except Exception as error:
         raise InternalError(_fault(error)) from error
+    finally:
+        sys.set_int_max_str_digits(digits)
 
 
 def _fault(error: Exception) -> str:

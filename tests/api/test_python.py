@@ -140,3 +140,9 @@ def test_s_is_a_sympy_function():
     assert sympy.latex(weighted**2) == r"S_{2,-1}\left(x, 3; n\right)^{2}"
     with pytest.raises(TypeError, match="integer indices"):
         S(x, n)
+
+
+def test_an_integer_longer_than_python_prints():
+    from rhosum_py import evaluate
+
+    assert evaluate("10^5000 x + y").expression.coeff(sympy.Symbol("x")) == 10**5000

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from flint import fmpq, nmod_mat, nmod_poly
+from flint import fmpq, nmod, nmod_mat, nmod_poly
 
 from rhosum_py.algebra.field import Factor, Polynomial
 from rhosum_py.algebra.matrices import PRIME, sample_point
@@ -50,7 +50,7 @@ def has_no_solution(
         * pow(base, order * low, PRIME)
         for order, (part, step) in enumerate(zip(operator, steps, strict=True))
     ]
-    entries = []
+    entries: list[int | nmod] = []
     for _ in range(degree + 1):
         row = sum(terms[1:], terms[0]).coeffs()
         entries += [*row, *[0] * (length - len(row))]

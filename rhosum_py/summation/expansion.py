@@ -198,8 +198,8 @@ class _Expansion:
             found = self._closed[0].coefficient(order)
             return with_fields(found, conditions=joined(found.conditions, self._closed[1]))
         if self.is_infinite and self._checked_cut_off(problem, unsummed) and route.has_majorant:
-            return route.summed(unsummed)
-        return self._checked(problem, lambda: route.summed(unsummed))
+            return route.summed(unsummed, order)
+        return self._checked(problem, lambda: route.summed(unsummed, order))
 
     def _checked_cut_off(self, problem: Problem, unsummed: Formula) -> bool:
         summands, integers = self._coefficients.summands, self._coefficients.setting.integers

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace as with_fields
 from fractions import Fraction
 from functools import cache
@@ -24,9 +25,12 @@ from rhosum_py.expressions.problem import Answer, Formula, Listener, Problem
 from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, plus, range_of, ranged, replace, subtrees, times
 from rhosum_py.rings.regions import Obstacle, Region, Residues
 from rhosum_py.summation.answers import sum_answer
+from rhosum_py.summation.constants import has_infinity
+from rhosum_py.summation.nodes import sum_depth
 from rhosum_py.summation.setting import Setting
 
 Engine = Callable[[Problem], Answer]
+_HIGH_WEIGHT = 3  # orders past the first
 
 
 class Coefficients:
@@ -85,7 +89,16 @@ class Coefficients:
         conditions = (*self.setting.conditions(), *self.tails.assumptions.conditions(), *self._assumed)
         return Formula(normalise(plus(*trees)), name, start, {}, conditions)
 
-    def summed(self, unsummed: Formula) -> Formula:
+    def _solved(self, problem: Problem, order: int) -> Answer:
+        """At a high weight, refined telescoping leaves sums with long recurrences; plain telescoping goes first."""
+        weight = order - min(series.low for series in self.series()[0])
+        is_plain = (problem.tactic, problem.method) == ("auto", "auto") and not has_infinity(problem.expression)
+        if weight >= _HIGH_WEIGHT and is_plain and sum_depth(problem.expression) > 1:
+            with suppress(NoClosedFormError, NotFoundError):
+                return self.engine(with_fields(problem, tactic="rpt1", method="nested"))
+        return self.engine(problem)
+
+    def summed(self, unsummed: Formula, order: int) -> Formula:
         """Raises `NoClosedFormError` or `NotFoundError`, with the coefficient's recurrence if there is one."""
         start, tree = unsummed.valid_from, unsummed.result
         integers = tuple(name for name in {*self.setting.integers, *self.problem.integers} if name != unsummed.variable)
@@ -93,11 +106,11 @@ class Coefficients:
         problem = with_fields(problem, start=start, integers=tuple(sorted(integers)))
         try:
             try:
-                found = self.engine(problem)
+                found = self._solved(problem, order)
             except UndefinedError:
                 if start is None or self.problem.start is not None:
                     raise
-                found = self.engine(with_fields(problem, start=None))
+                found = self._solved(with_fields(problem, start=None), order)
         except (NoClosedFormError, NotFoundError) as error:
             if error.partial is not None:
                 conditions = joined(unsummed.conditions, error.partial.conditions)

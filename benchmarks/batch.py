@@ -67,14 +67,17 @@ def ceiling():
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("part", choices=("throughput", "memory"))
-    if parser.parse_args().part == "memory":
+    parser.add_argument("--count", type=int, default=1000, help="problems in one round of `throughput`")
+    options = parser.parse_args()
+    if options.part == "memory":
         for count in (1000, 10_000):
             _, driver, worker = run(count, 2, LIGHT)
             print(f"{count:6} problems: driver {driver:.0f} MB, worker {worker:.0f} MB", flush=True)
         return
-    rounds = [(run(1000, 1)[0], run(1000, 2)[0], ceiling()) for _ in range(3)]
+    rounds = [(run(options.count, 1)[0], run(options.count, 2)[0], ceiling()) for _ in range(3)]
     one, two, loops = map(statistics.median, zip(*rounds, strict=True))
-    print(f"problems/s: {1000 / one:.1f} with one worker, {1000 / two:.1f} with two: {one / two:.2f} times")
+    print(f"problems/s: {options.count / one:.1f} with one worker, {options.count / two:.1f} with two")
+    print(f"two workers against one: {one / two:.2f} times")
     print(f"two busy loops against one: {loops:.2f} times")
 
 

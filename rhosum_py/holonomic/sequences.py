@@ -24,12 +24,19 @@ from rhosum_py.rings.regions import Region
 class Recurrent:
     """The sequence `head[index, *parameters]` with an equation in the index and some given values.
 
-    A value that neither is given nor follows from the equation stays a symbolic constant.
+    A value that neither is given nor follows from the equation stays a symbolic constant. `instance` gives the
+    equation at one index, for those at which its general form does not hold yet.
     """
 
     def __init__(
-        self, head: str, parameters: tuple[Tree, ...], equation: Equation, values: Mapping[int, Element]
+        self,
+        head: str,
+        parameters: tuple[Tree, ...],
+        equation: Equation,
+        values: Mapping[int, Element],
+        instance: Callable[[int], Equation] | None = None,
     ) -> None:
+        self._instance = instance
         self.ring = equation.right_side.ring
         self.head, self.parameters, self.equation = head, parameters, equation
         self.base = min(values, default=0)
@@ -43,11 +50,17 @@ class Recurrent:
         self.start = max([0, equation.start, last_given + 1, *(point + 1 for point in singular)])  # regular from here
         self._orbits: dict[Linear, dict[int, Element]] = {}
 
+    def _equation_at(self, base: Linear) -> tuple[list[Rational], Element]:
+        early = self._instance is not None and not base.terms and base.constant < self.start
+        equation = self._instance(base.constant) if self._instance and early else self.equation
+        weights = [part.substitute({INDEX: base}) for part in equation.coefficients]
+        return weights, equation.right_side.substitute({INDEX: base})
+
     def _solve_for(self, step: int, base: Linear, known: Callable[[int], Element]) -> Element:
         """`X(base + step)` from the equation at `base`, given the other `X(base + i)`."""
-        weights = [part.substitute({INDEX: base}) for part in self.equation.coefficients]
+        weights, right_side = self._equation_at(base)
         others = [known(i) * -weight for i, weight in enumerate(weights) if i != step and weight]
-        return self.ring.total([self.equation.right_side.substitute({INDEX: base}), *others]) * weights[step] ** -1
+        return self.ring.total([right_side, *others]) * weights[step] ** -1
 
     def value(self, index: int) -> Element:
         """From the equation, forward or backward from the first given value."""
@@ -67,22 +80,17 @@ class Recurrent:
         base = index - step
         if step and base < self.base:
             return None
-        if base < self.equation.start and any(sums for _, sums in self.equation.right_side.terms):
-            raise UnsupportedError(f"the recurrence of {self.head} cannot be used as early as {self.head}[{index}]")
-        if not self.equation.coefficients[step].substitute({INDEX: constant_form(base)}):
+        if not self._equation_at(constant_form(base))[0][step]:
             return None
         return self._solve_for(step, constant_form(base), lambda i: self.value(base + i))
 
     def mismatch(self, index: int) -> Element:
         """By how much the values miss the equation whose highest term is at the index."""
         base = index - self.equation.order
-        if base < max(self.base, self.equation.start):
+        if base < self.base:
             return self.ring.zero
-        here = {INDEX: constant_form(base)}
-        terms = (
-            self.value(base + step) * part.substitute(here) for step, part in enumerate(self.equation.coefficients)
-        )
-        return self.ring.total(terms) - self.equation.right_side.substitute(here)
+        weights, right_side = self._equation_at(constant_form(base))
+        return self.ring.total(self.value(base + step) * part for step, part in enumerate(weights) if part) - right_side
 
     def at(self, argument: Linear) -> Element:
         """The sequence at any linear form, for `argument >= start`."""

@@ -20,7 +20,7 @@ from rhosum_py.recurrences.hypergeometric import HypergeometricSearch
 from rhosum_py.recurrences.operators import Equation, Operator, apply, divide, reducer_of, twisted
 from rhosum_py.rings.element import Element, shifted_units
 from rhosum_py.rings.products import with_quotient
-from rhosum_py.rings.regions import Cone
+from rhosum_py.rings.regions import Cone, Obstacle
 from rhosum_py.rings.tower import height
 
 
@@ -60,7 +60,10 @@ class Solver:
             self._factors.append((quotient, term))
             rest, _ = divide(rest, [-quotient, self.ring.unit], variable)
             known = [image for other in known if (image := other.shift(variable) - other * quotient)]
-        self._innermost = _particular_solution(rest, equation.right_side, variable)
+        try:
+            self._innermost = _particular_solution(rest, equation.right_side, variable)
+        except Obstacle:
+            self._innermost, self.complete = None, False
         singular = integer_roots(equation.coefficients[-1], variable)
         for _, term in self._factors:
             singular += [point for value in term.terms.values() for point in integer_roots(value, variable)]

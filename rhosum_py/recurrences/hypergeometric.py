@@ -54,6 +54,12 @@ class HypergeometricSearch:
         ] = []  # P, least and greatest e, minus the sum of its roots
 
     def __iter__(self) -> Iterator[Solution]:
+        try:
+            yield from self._all()
+        except Obstacle:
+            self.complete = False
+
+    def _all(self) -> Iterator[Solution]:
         if len(self.operator) == 2:
             yield Solution(-self.operator[0] / self.operator[1], self.unknown**0)
             return

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 
 from rhosum_py.algebra.field import INDEX
 from rhosum_py.algebra.linear import Linear
@@ -24,8 +25,11 @@ from rhosum_py.summation.nodes import from_tree
 _VARIABLE = 1
 
 
-def read_equation(ring: Ring, rules: Mapping[str, Rule], head: str, definition: Definition) -> Equation:
-    """The recurrence in the index, shifted so that its lowest term is `head[index]`."""
+def read_equation(
+    ring: Ring, rules: Mapping[str, Rule], head: str, definition: Definition, at: int | None = None
+) -> Equation:
+    """The recurrence in the index, shifted so that its lowest term is `head[index]`; or its instance `at` one index."""
+    here = Linear.variable(_VARIABLE) if at is None else Linear((), at)
     if definition.residual is None:
         raise UnsupportedError(f"no recurrence is given for {head}")
     unknowns = [
@@ -34,13 +38,13 @@ def read_equation(ring: Ring, rules: Mapping[str, Rule], head: str, definition: 
     shape = f"the recurrence of {head} must be linear, with rational functions of {definition.variable} as coefficients"
 
     def placeholder(reader: Reader, tree: Call, exponent: int) -> Element:
-        argument = reader.integer(tree.arguments[0])
-        if exponent != 1 or argument.terms != ((_VARIABLE, 1),) or not 0 <= argument.constant < len(unknowns):
+        argument = reader.integer(tree.arguments[0]).minus(here)
+        if exponent != 1 or argument.terms or not 0 <= argument.constant < len(unknowns):
             raise UnsupportedError(f"{shape}; {excerpt(tree)} does not fit")
         return unknowns[argument.constant]
 
     region = Region(Cone((None,)))
-    node = from_tree(definition.residual, {definition.variable: Linear.variable(_VARIABLE, -definition.lowest)})
+    node = from_tree(definition.residual, {definition.variable: here.minus(definition.lowest)})
     try:
         residual = Driver(ring, {**rules, head: placeholder}, lambda _: None).represent(node, region, Plan())
     except (Obstacle, Residues) as error:
@@ -48,7 +52,7 @@ def read_equation(ring: Ring, rules: Mapping[str, Rule], head: str, definition: 
     shapes = [next(iter(unknown.terms)) for unknown in unknowns]
     operator: list[Rational] = [residual.terms.get(key, ring.unit * 0) for key in shapes]
     right_side = -residual.filtered(lambda key: key not in shapes)
-    while operator and not operator[-1]:
+    while at is None and operator and not operator[-1]:
         operator.pop()
     if not operator or has_sum_members(right_side) or set(right_side.atoms()) & {key[1][0][0] for key in shapes}:
         raise UnsupportedError(f"{shape}, and nested sums on the right")
@@ -71,7 +75,7 @@ def with_sequences(ring: Ring, rules: Mapping[str, Rule], equations: Iterable[Tr
     """The rules, and one more for each sequence that the equations define."""
     extended = dict(rules)
     for head, definition in definitions(equations).items():
-        equation = read_equation(ring, extended, head, definition)
-        sequence = Recurrent(head, (), equation, read_values(ring, extended, definition))
+        instance = partial(read_equation, ring, dict(extended), head, definition)
+        sequence = Recurrent(head, (), instance(), read_values(ring, extended, definition), instance)
         extended[head] = sequence.read
     return extended

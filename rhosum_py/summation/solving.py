@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import count, islice
 
 from rhosum_py.algebra.field import INDEX
@@ -27,10 +29,13 @@ def _free_terms(element: Element, head: str) -> list[Constant]:
     return [atom for atom in atoms if isinstance(atom.tree, Call) and atom.tree.head == head]
 
 
-def _consistent(head: str, equation: Equation, values: dict[int, Element], constants: list[Element]) -> Recurrent:
+def _consistent(
+    head: str, instance: Callable[..., Equation], values: dict[int, Element], constants: list[Element]
+) -> Recurrent:
     """The sequence with all given values. A later given value fixes a free earlier one; the rest become constants."""
+    equation = instance()
     ring, values = equation.right_side.ring, dict(values)
-    sequence = Recurrent(head, (), equation, values)
+    sequence = Recurrent(head, (), equation, values, instance)
     for index in range(sequence.base, sequence.start + equation.order):
         if not (gap := sequence.mismatch(index)):
             continue
@@ -41,12 +46,12 @@ def _consistent(head: str, equation: Equation, values: dict[int, Element], const
         position = next(key for key in range(sequence.base, index + 1) if free[-1].tree == call(head, key))
         fixed = gap.filtered(lambda shape, atom=free[-1]: (atom, 1) not in shape[0]) * -(slope**-1)  # type: ignore[misc]
         known = {key: value.mapped(ring.scalar, {free[-1]: fixed}.get) for key, value in values.items()}  # type: ignore[arg-type]
-        return _consistent(head, equation, {**known, position: fixed}, constants)
+        return _consistent(head, instance, {**known, position: fixed}, constants)
     everything = {index: sequence.value(index) for index in range(sequence.base, sequence.start + equation.order)}
     free = list(dict.fromkeys(atom for value in everything.values() for atom in _free_terms(value, head)))
     images = dict(zip(free, constants, strict=False))
     known = {index: value.mapped(ring.scalar, images.get) for index, value in everything.items()}  # type: ignore[arg-type]
-    return Recurrent(head, (), equation, known)
+    return Recurrent(head, (), equation, known, instance)
 
 
 def solve(problem: Problem, listener: Listener | None) -> Formula:
@@ -64,14 +69,15 @@ def solve(problem: Problem, listener: Listener | None) -> Formula:
     everything: Tree = plus(*sorted(symbols), *names)
     setting = Setting(replace(problem, given=others, integers=()), everything, name, listener)
     ring, variable = setting.ring, setting.variable
-    inward = read_equation(ring, setting.rules, head, definition)
+    instance = partial(read_equation, ring, dict(setting.rules), head, definition)
+    inward = instance()
     outward = {INDEX: Linear.variable(variable)}
     operator = [part.substitute(outward) for part in inward.coefficients]
     equation = Equation(operator, inward.right_side.substitute(outward), variable, max(inward.start, 0)).normalised()
     constants = [setting.at(setting.node(symbol), 0) for symbol in names]
     if not definition.values:
         return _general(setting, equation, constants)
-    sequence = _consistent(head, inward, read_values(ring, setting.rules, definition), constants)
+    sequence = _consistent(head, instance, read_values(ring, setting.rules, definition), constants)
     setting.problem = replace(problem, start=sequence.base if problem.start is None else problem.start)
     setting.rules[head] = sequence.read
     setting.root = setting.node(call(head, name))

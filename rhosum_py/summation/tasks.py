@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from rhosum_py.errors import RhoSumError, UnsupportedError
+from rhosum_py.errors import NotFoundError, RhoSumError, UnsupportedError
 from rhosum_py.expressions.evaluate import Limit
 from rhosum_py.expressions.problem import Answer, Listener, Problem, Recurrence
 from rhosum_py.nested.reading import DenominatorError
+from rhosum_py.rings.regions import Obstacle
 from rhosum_py.summation.answers import recurrence, recurrence_answer
 from rhosum_py.summation.comparison import compare
 from rhosum_py.summation.constants import has_infinity, least_written
@@ -73,6 +74,13 @@ def _limit(problem: Problem, bits: int | None = None) -> Limit | None:
 
 def answer(problem: Problem, listener: Listener | None = None) -> Answer:
     """Every answer, and every partial answer of a failure, has passed the self-check."""
+    try:
+        return _dispatched(problem, listener)
+    except Obstacle as obstacle:
+        raise NotFoundError(f"the search ended without an answer: {obstacle}") from obstacle
+
+
+def _dispatched(problem: Problem, listener: Listener | None) -> Answer:
     if problem.expand:
         from rhosum_py.summation.expansion import expanded
 

@@ -5,6 +5,7 @@ from math import comb
 
 import pytest
 
+from rhosum_py.errors import UndefinedError
 from rhosum_py.expressions.evaluate import evaluate
 from rhosum_py.jobs.request import Request
 
@@ -32,3 +33,22 @@ def test_the_square_of_an_inner_sum_without_closed_form():
     n = answer.valid_from + 25
     left = sum(evaluate(part, {"n": n}) * values[n + step] for step, part in enumerate(answer.coefficients))
     assert left == evaluate(answer.rhs, {"n": n})
+
+
+@pytest.mark.parametrize(
+    ("text", "direct"),
+    [
+        ("Abs[n-3]", lambda n: abs(n - 3)),
+        ("Binomial[2,n]", lambda n: comb(2, n)),
+        ("S[1,n-2]", lambda n: sum(Fraction(1, i) for i in range(1, n - 1))),
+    ],
+)
+def test_a_right_side_that_has_another_form_at_first(text, direct):
+    answer = Request("solve", f"a[n+1] == a[n] + {text}", given=("a[0] == 1",)).answer()
+    for n in range(10):
+        assert evaluate(answer.values.get(n, answer.result), {"n": n}) == 1 + sum(map(direct, range(n)))
+
+
+def test_a_pole_of_the_equation_is_the_inputs_fault():
+    with pytest.raises(UndefinedError):
+        Request("solve", "a[n+1] == a[n] + 1/(n-2)", given=("a[0] == 1",)).answer()

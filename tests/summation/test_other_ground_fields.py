@@ -119,3 +119,12 @@ def test_the_recurrence_is_offered_before_it_is_solved():
     Request("sum", "Sum[Binomial[n,k]^2, {k,0,n}]").answer(events.append)
     (offered,) = [event for event in events if isinstance(event, Recurrence)]
     assert list(map(write, offered.coefficients)) == ["-2*(1 + 2*n)", "1 + n"]
+
+
+def test_a_mixed_recurrence_of_order_two_is_returned_unsolved():
+    text = "n! Sum[QBinomial[n,k,q], {k,0,n}]"
+    with pytest.raises(NotFoundError) as refusal:
+        ask("sum", text)
+    assert len(refusal.value.partial.coefficients) == len(ask("recurrence", text).coefficients) == 3
+    with pytest.raises(NotFoundError):
+        ask("solve", "a[n+2] == n q^n a[n+1] + a[n]")

@@ -64,7 +64,7 @@ def _integer_symbols(tree: Tree) -> set[str]:
         match part:
             case Call("S", (int(order), bound)) if order > 0 and not free_symbols(bound) <= outer:
                 pass
-            case Call("S", (*_, bound)) | Call("Floor" | "Ceiling" | "Factorial2", (bound,)):
+            case Call("S", (*_, bound)) | Call("Factorial2", (bound,)):
                 found |= free_symbols(bound)
     return found & outer
 

@@ -5,7 +5,7 @@ from math import comb
 
 import pytest
 
-from rhosum_py.errors import UndefinedError
+from rhosum_py.errors import UndefinedError, UnsupportedError
 from rhosum_py.expressions.evaluate import evaluate
 from rhosum_py.jobs.request import Request
 
@@ -52,3 +52,10 @@ def test_a_right_side_that_has_another_form_at_first(text, direct):
 def test_a_pole_of_the_equation_is_the_inputs_fault():
     with pytest.raises(UndefinedError):
         Request("solve", "a[n+1] == a[n] + 1/(n-2)", given=("a[0] == 1",)).answer()
+
+
+def test_a_symbol_under_floor_is_an_integer_only_if_declared():
+    text = "Sum[Floor[a+k], {k,0,n}]"
+    with pytest.raises(UnsupportedError):
+        Request("sum", text, variable="n").answer()
+    assert evaluate(Request("sum", text, variable="n", integers=("a",)).answer().result, {"n": 3, "a": 5}) == 26

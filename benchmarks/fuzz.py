@@ -16,12 +16,16 @@ from fractions import Fraction
 from functools import cache
 from math import comb, factorial, floor, prod
 
+import mpmath
+
 from rhosum_py.errors import RhoSumError, UndefinedError
 from rhosum_py.expressions.problem import Answer, Formula, Problem, Recurrence
 from rhosum_py.expressions.reader import read
 from rhosum_py.expressions.tree import Call, Tree, range_of
 
 INDICES = "kjl"
+PRECISE = mpmath.mp.clone()  # for algebraic numbers, whose terms cancel to many digits
+PRECISE.dps = 100
 
 
 def _linear(generator: random.Random, names: str, reach: int = 2) -> str:
@@ -101,7 +105,9 @@ def _factorial(argument: Fraction) -> Fraction:
 FUNCTIONS = {
     "Plus": lambda *terms: sum(terms),
     "Times": lambda *factors: prod(factors),
-    "Power": lambda base, exponent: base**exponent,
+    "Power": lambda base, exponent: (
+        base ** int(exponent) if exponent.denominator == 1 else PRECISE.power(base, exponent)
+    ),
     "List": lambda *items: list(items),
     "Floor": lambda value: Fraction(floor(value)),
     "Binomial": _binomial,
@@ -113,7 +119,7 @@ FUNCTIONS = {
 
 def value(tree: Tree, point: dict):
     if not isinstance(tree, Call):
-        return 1j if tree == "I" else Fraction(point[tree] if isinstance(tree, str) else tree)
+        return PRECISE.j if tree == "I" else Fraction(point[tree] if isinstance(tree, str) else tree)
     if parts := range_of(tree):
         body, index, low, high = parts
         terms = (value(body, {**point, index: i}) for i in range(int(value(low, point)), floor(value(high, point)) + 1))
@@ -128,7 +134,7 @@ def _close(left, right) -> bool:
     """Exact, unless the answer holds a square root."""
     if isinstance(left, Fraction) and isinstance(right, Fraction):
         return left == right
-    return abs(left - right) <= 1e-7 * (1 + abs(right))
+    return abs(left - right) <= 1e-40 * (1 + abs(right))
 
 
 def is_right(tree: Tree, answer: Answer, points: int) -> bool:

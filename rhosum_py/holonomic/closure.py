@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from rhosum_py.algebra.matrices import relation
 from rhosum_py.algebra.rational import Rational
-from rhosum_py.recurrences.operators import Equation
+from rhosum_py.recurrences.operators import Equation, compose
 from rhosum_py.rings.element import Atom, Element, Shape
 from rhosum_py.rings.regions import Obstacle
 
@@ -29,6 +29,13 @@ def annihilate(element: Element, variable: int, start: int, unwanted: Callable[[
     rests = (shift.filtered(lambda shape: not must_cancel(shape)) for shift in shifts)
     right_side = ring.total(rest * weight for rest, weight in zip(rests, operator, strict=True))
     return Equation(operator, right_side, variable, start).normalised()
+
+
+def homogeneous(equation: Equation) -> Equation:
+    """A recurrence with right side 0 for the same solutions."""
+    if not equation.right_side:
+        return equation
+    return compose(annihilate(equation.right_side, equation.variable, equation.start), equation)
 
 
 def interlace(elements: Sequence[Element], variable: int, start: int, highest: int) -> Equation:

@@ -51,14 +51,16 @@ class Recurrent:
         self._orbits: dict[Linear, dict[int, Element]] = {}
 
     def _equation_at(self, base: Linear) -> tuple[list[Rational], Element]:
-        early = self._instance is not None and not base.terms and base.constant < self.start
+        early = not base.terms and base.constant < self.start
         equation = self._instance(base.constant) if self._instance and early else self.equation
         weights = [part.substitute({INDEX: base}) for part in equation.coefficients]
         return weights, equation.right_side.substitute({INDEX: base})
 
-    def _solve_for(self, step: int, base: Linear, known: Callable[[int], Element]) -> Element:
-        """`X(base + step)` from the equation at `base`, given the other `X(base + i)`."""
+    def _solve_for(self, step: int, base: Linear, known: Callable[[int], Element]) -> Element | None:
+        """`X(base + step)` from the equation at `base` and the other `X(base + i)`; None if it does not occur."""
         weights, right_side = self._equation_at(base)
+        if not weights[step]:
+            return None
         others = [known(i) * -weight for i, weight in enumerate(weights) if i != step and weight]
         return self.ring.total([right_side, *others]) * weights[step] ** -1
 
@@ -79,8 +81,6 @@ class Recurrent:
         step = self.equation.order if index >= self.base else 0
         base = index - step
         if step and base < self.base:
-            return None
-        if not self._equation_at(constant_form(base))[0][step]:
             return None
         return self._solve_for(step, constant_form(base), lambda i: self.value(base + i))
 
@@ -107,7 +107,9 @@ class Recurrent:
         if offset not in known:
             step = order if offset >= order else 0
             base = form.plus(offset - step)
-            known[offset] = self._solve_for(step, base, lambda i: self.at(base.plus(i)))
+            if (found := self._solve_for(step, base, lambda i: self.at(base.plus(i)))) is None:
+                raise ZeroDivisionError("the recurrence does not reach this term")
+            known[offset] = found
         return known[offset]
 
     def read(self, reader: Reader, tree: Call, exponent: int) -> Element:

@@ -126,10 +126,6 @@ class Worker:
             value.partial = partial
         raise value
 
-    def warm_up(self) -> None:
-        """Start the process now, if the last one was killed, so that the next job need not wait for it."""
-        self._ready()
-
     def cancel(self) -> None:
         """Kill the process. The job that is running, if any, raises `CancelledError`."""
         if process := self._process:

@@ -12,12 +12,12 @@ from rhosum_py.errors import DivergentError, InternalError, NoClosedFormError, N
 from rhosum_py.expressions.dialects import normalise
 from rhosum_py.expressions.problem import Formula, Recurrence
 from rhosum_py.expressions.tree import Tree, replace
-from rhosum_py.holonomic.closure import HIGHEST_ORDER, annihilate, interlace
+from rhosum_py.holonomic.closure import HIGHEST_ORDER, annihilate, homogeneous, interlace
 from rhosum_py.holonomic.systems import SumMember, has_sum_members
 from rhosum_py.nested.plain import is_better_left
 from rhosum_py.nested.translation import translated
 from rhosum_py.recurrences.dalembertian import Solver
-from rhosum_py.recurrences.operators import Equation, compose
+from rhosum_py.recurrences.operators import Equation
 from rhosum_py.recurrences.sections import likely_stride, sections
 from rhosum_py.recurrences.shortening import by_constant, by_right_factor
 from rhosum_py.rings.element import Element
@@ -77,18 +77,15 @@ def _with_right_factor(setting: Setting, equation: Equation) -> Equation:
     if equation.order < 2 or len(setting.integers) > 1 or setting.ring.field.parameters:
         return equation
     setting.listener(f"looking for a right factor of a recurrence of order {equation.order}")
-    whole = equation
-    if equation.right_side:
-        if len(equation.right_side.terms) > equation.order:
-            return equation
-        whole = compose(annihilate(equation.right_side, equation.variable, equation.start), equation)
-    return by_right_factor(whole, setting.value, equation.order - 1) or equation
+    if len(equation.right_side.terms) > equation.order:
+        return equation
+    return by_right_factor(homogeneous(equation), setting.value, equation.order - 1) or equation
 
 
 def solved(setting: Setting, equation: Equation, stride: int = 1, offset: int = 0) -> Closed | bool:
     """The closed form of the problem at `stride * n + offset`; or else whether it is proved that there is none."""
     if any(atom.system for atom in equation.right_side.atoms()):
-        equation = compose(annihilate(equation.right_side, equation.variable, equation.start), equation)
+        equation = homogeneous(equation)
     setting.listener(f"solving a recurrence of order {equation.order}")
     solver = Solver(equation, setting.cone)
     points = range(solver.start, solver.start + solver.order) if solver.dimension >= 0 else ()

@@ -9,10 +9,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property
-from itertools import product
-from math import ceil
-from typing import TypeAlias
+from itertools import compress, product
+from math import ceil, gcd
+from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
@@ -20,6 +19,8 @@ from rhosum_py.algebra.linear import Linear
 
 Polynomial: TypeAlias = fmpq_mpoly
 INDEX = 0
+_SHORT = 12  # the factorisation of a polynomial with at most so many terms is remembered
+_CONSTANT: frozenset[int] = frozenset()
 
 
 class WorkExhausted(Exception):
@@ -27,39 +28,46 @@ class WorkExhausted(Exception):
 
 
 def to_fraction(value: fmpq) -> Fraction:
-    return Fraction(int(value.p), int(value.q))
+    return Fraction(int(value.p)) if (below := value.q) == 1 else Fraction(int(value.p), int(below))
 
 
 def from_fraction(value: int | Fraction) -> fmpq:
-    return fmpq(value.numerator, value.denominator)
+    return fmpq(value) if isinstance(value, int) else fmpq(value.numerator, value.denominator)
 
 
 class Factor:
-    """An irreducible, primitive polynomial with a positive leading coefficient. Equal ones are identical."""
+    """An irreducible, primitive polynomial with a positive leading coefficient. Equal ones are identical.
 
-    def __init__(self, field: Field, polynomial: Polynomial, text: str) -> None:
+    One of degree one without a power `q^v` has an `affine` form, in which parameters count as variables. It is
+    shifted and substituted by integer arithmetic. `linear` is that form if it has integer variables only.
+    """
+
+    def __init__(self, field: Field, polynomial: Polynomial, text: str, affine: Linear | None) -> None:
         self.field = field
         self.polynomial = polynomial
         self.text = text
-        self.variables = field.variables_of(polynomial)
+        self.affine = affine
+        self.linear = affine if affine is not None and affine.terms[-1][0] <= field.levels else None
+        self.variables = field.variables_of(polynomial) if affine is None else affine.variables
+        self.leading = int(polynomial.leading_coefficient().p) if affine is None else affine.terms[0][1]
+        self.vanishing_form = self._vanishing_form()
         self.is_algebraic = not self.variables.isdisjoint(field.radicals)
         self.images: dict[object, tuple[fmpq, dict[Factor, int]]] = {}
+        self._powers = {1: polynomial}
         self._shifts: dict[tuple[int, int], Factor] = {}
         self._positions: dict[int, tuple[Factor, int]] = {}
 
     def __repr__(self) -> str:
         return self.text
 
-    @cached_property
-    def linear(self) -> Linear | None:
-        """The factor as a linear form in the integer variables, if it is one."""
-        if self.polynomial.total_degree() > 1 or not all(map(self.field.is_integer, self.variables)):
-            return None
-        terms = {(powers.index(1) if 1 in powers else None): int(value.p) for powers, value in self.polynomial.terms()}
-        return Linear(tuple((variable, terms[variable]) for variable in sorted(self.variables)), terms.get(None, 0))
+    def power(self, exponent: int) -> Polynomial:
+        if (known := self._powers.get(exponent)) is None:
+            known = self.polynomial**exponent
+            if len(known) < 1000:
+                self._powers[exponent] = known
+        return known
 
-    @cached_property
-    def vanishing_form(self) -> Linear | None:
+    def _vanishing_form(self) -> Linear | None:
         """L if the factor vanishes exactly where L does: it is L itself, or `1 - q^L` up to a monomial."""
         if self.linear is not None:
             return self.linear if self.linear.content == 1 else None
@@ -75,6 +83,8 @@ class Factor:
 
     def main(self, variable: int) -> int:
         """The polynomial variable that stands for an integer variable here: its first power `q^v`, or itself."""
+        if not self.field.powers:
+            return variable
         return next((slot for slot in self.field.powers_of(variable) if slot in self.variables), variable)
 
     def moves_with(self, variable: int) -> bool:
@@ -82,13 +92,15 @@ class Factor:
         return variable in self.variables and (len(self.polynomial) > 1 or self.main(variable) == variable)
 
     def degree(self, variable: int) -> int:
-        return int(self.polynomial.degrees()[variable])
+        return int(self.polynomial.degrees()[variable] if self.affine is None else variable in self.variables)
 
     def shift(self, variable: int, step: int) -> Factor:
         if not step or variable not in self.variables:
             return self
         if (variable, step) not in self._shifts:
-            if self.main(variable) == variable:
+            if self.affine is not None:
+                moved = self.field.affine_factor(self.affine.plus(step * self.affine.coefficient(variable)))[1]
+            elif self.main(variable) == variable:
                 moved = self.field.intern(self.field.shift(self.polynomial, variable, step))
             else:
                 parts = self.field.image(self, {variable: Linear.variable(variable, step)})[1]
@@ -103,16 +115,21 @@ class Factor:
         polynomial in `q^v`, it is the mean of their orders at q = 0. Constant factors are ignored.
         """
         if variable not in self._positions:
-            main = self.main(variable)
-            parts = self.field.coefficients(self.polynomial, main)
-            if main == variable:
-                mean = to_fraction(parts[-2][parts[-1].monomial(0)] / parts[-1].leading_coefficient())
-            else:
-                low, high = (parts[end].term_content().degrees()[self.field.powers[main][0]] for end in (0, -1))
-                mean = Fraction(int(high - low))
-            step = ceil(mean / self.degree(main))
+            step = self._step(variable)
             self._positions[variable] = self.shift(variable, -step), step
         return self._positions[variable]
+
+    def _step(self, variable: int) -> int:
+        if self.affine is not None:
+            return -(-self.affine.constant // self.affine.coefficient(variable))
+        main = self.main(variable)
+        parts = self.field.coefficients(self.polynomial, main)
+        if main == variable:
+            mean = to_fraction(parts[-2][parts[-1].monomial(0)] / parts[-1].leading_coefficient())
+        else:
+            low, high = (parts[end].term_content().degrees()[self.field.powers[main][0]] for end in (0, -1))
+            mean = Fraction(int(high - low))
+        return ceil(mean / self.degree(main))
 
 
 class Field:
@@ -121,6 +138,7 @@ class Field:
     def __init__(self, levels: int, parameters: Sequence[str] = (), bases: Sequence[str] = (), roots: int = 0) -> None:
         """`bases` are among the parameters; `roots` is the number of algebraic generators for which there is room."""
         self.levels = levels
+        self.integers = frozenset(range(1 + levels))
         self.spare_radicals = list(range(1 + levels, 1 + levels + roots))
         self.radicals: dict[int, Polynomial] = {}  # the minimal polynomial of each
         first = 1 + levels + roots + len(bases) * (1 + levels)
@@ -132,12 +150,20 @@ class Field:
         self.halved: set[int] = set()  # parameters whose variable stands for their square root
         self.symbolic_powers: dict[int, tuple[int, int]] = {}  # (q, a) of each parameter that stands for `q^a`
         self.size = first + len(parameters)
-        self.context = fmpq_mpoly_ctx.get(tuple(f"x{variable}" for variable in range(self.size)), "lex")
+        # Factors are ordered by their text, so a name does not depend on how many variables are spare.
+        names = [f"x{variable}" for variable in range(1 + levels)] + [f"xr{root}" for root in range(roots)]
+        names += [f"xs{base}_{variable}" for base in range(len(bases)) for variable in range(1 + levels)]
+        names += [f"xt{offset}" for offset in range(len(parameters))]
+        self.context = fmpq_mpoly_ctx.get(tuple(names), "lex")
         self.generators: tuple[Polynomial, ...] = tuple(self.context.gens())
         self.unit: Polynomial = self.context.constant(1)
         self.work = 0
         self.budget: float = float("inf")
+        self.values: dict[object, Any] = {}  # the `Rational` of each small integer, linear form and factor
         self._factors: dict[str, Factor] = {}
+        self._affine: dict[Linear, tuple[int, Factor]] = {}
+        self._factorisations: dict[str, tuple[fmpq, dict[Factor, int]]] = {}
+        self._polynomials: dict[Linear, Polynomial] = {}
 
     def is_integer(self, variable: int) -> bool:
         return variable <= self.levels
@@ -147,7 +173,9 @@ class Field:
 
     def variables_of(self, polynomial: Polynomial) -> frozenset[int]:
         """A power `q^v` counts as itself and as v."""
-        found = [variable for variable, degree in enumerate(polynomial.degrees()) if degree > 0]
+        if not polynomial:
+            return _CONSTANT
+        found = list(compress(range(self.size), polynomial.degrees()))
         if self.powers:
             found += [self.powers[slot][1] for slot in found if slot in self.powers]
         return frozenset(found)
@@ -177,26 +205,61 @@ class Field:
     def intern(self, polynomial: Polynomial) -> Factor:
         text = str(polynomial)
         if text not in self._factors:
-            self._factors[text] = Factor(self, polynomial, text)
+            self._factors[text] = Factor(self, polynomial, text, self._affine_form(polynomial))
         return self._factors[text]
 
+    def _affine_form(self, polynomial: Polynomial) -> Linear | None:
+        """For a polynomial with integer coefficients."""
+        if len(polynomial) > self.size + 1 or polynomial.total_degree() != 1:
+            return None
+        variables = list(compress(range(self.size), polynomial.degrees()))
+        if self.powers and not self.powers.keys().isdisjoint(variables):
+            return None
+        slopes = [int(value.p) for value in polynomial.coeffs()]
+        return Linear(tuple(zip(variables, slopes, strict=False)), slopes[-1] if len(slopes) > len(variables) else 0)
+
+    def affine_factor(self, form: Linear) -> tuple[int, Factor]:
+        """c and P with `form = c P`, for a form that is not constant."""
+        if (known := self._affine.get(form)) is None:
+            content = gcd(form.content, form.constant) * (1 if form.terms[0][1] > 0 else -1)
+            own = form.floor_divided(content)
+            polynomial = self.polynomial(own)
+            if (factor := self._factors.get(text := str(polynomial))) is None:
+                factor = self._factors[text] = Factor(self, polynomial, text, own)
+            known = self._affine[form] = content, factor
+        return known
+
     def factorise(self, polynomial: Polynomial) -> tuple[fmpq, dict[Factor, int]]:
+        """The content, and the exponent of each factor in a dictionary that must not be changed."""
         if polynomial.is_constant():
             return (polynomial.leading_coefficient() if polynomial else fmpq(0)), {}
-        self.charge(50 * len(polynomial))
-        content, factors = polynomial.factor()
-        return content, {self.intern(factor): int(exponent) for factor, exponent in factors}
+        text = str(polynomial) if len(polynomial) <= _SHORT else ""
+        if text in self._factors:
+            return fmpq(1), {self._factors[text]: 1}
+        if (known := self._factorisations.get(text)) is None:
+            self.charge(50 * len(polynomial))
+            content, factors = polynomial.factor()
+            known = content, {self.intern(factor): int(exponent) for factor, exponent in factors}
+            if text:
+                self._factorisations[text] = known
+        return known
 
     def expand(self, factors: Mapping[Factor, int]) -> Polynomial:
-        result = self.unit
+        result = unit = self.unit
         for factor, exponent in factors.items():
-            result = result * (factor.polynomial if exponent == 1 else factor.polynomial**exponent)
+            result = factor.power(exponent) if result is unit else result * factor.power(exponent)
         return self.reduced(result) if self.radicals else result
 
     def polynomial(self, form: Linear) -> Polynomial:
-        result = self.unit * form.constant
-        for variable, coefficient in form.terms:
-            result = result + self.generators[variable] * coefficient
+        if (result := self._polynomials.get(form)) is None:
+            if not form.terms:
+                return self.context.constant(form.constant)
+            if form.constant:
+                result = self.polynomial(form.homogeneous) + form.constant
+            else:
+                (variable, slope), rest = form.terms[0], Linear(form.terms[1:])
+                result = self.generators[variable] * slope + self.polynomial(rest)
+            self._polynomials[form] = result
         return result
 
     def shift(self, polynomial: Polynomial, variable: int, step: int | Polynomial) -> Polynomial:
@@ -261,14 +324,21 @@ class Field:
             polynomial = self.compose(polynomial, plain)
         return polynomial, {self.intern(self.generators[slot]): -least for slot, least in lowest.items()}
 
-    def image(self, factor: Factor, images: Mapping[int, Linear]) -> tuple[fmpq, dict[Factor, int]]:
+    def image(self, factor: Factor, images: Mapping[int, Linear]) -> tuple[int | fmpq, dict[Factor, int]]:
         """The factorisation of a factor after a substitution."""
+        if factor.affine is not None:
+            form = factor.affine.substitute(images)
+            if not form.terms:
+                return form.constant, {}
+            scale, part = self.affine_factor(form)
+            return scale, {part: 1}
         key = tuple(item for item in images.items() if item[0] in factor.variables)
         if not key:
-            return fmpq(1), {factor: 1}
+            return 1, {factor: 1}
         if key not in factor.images:
             numerator, below = self.compose_powers(factor.polynomial, dict(key))
             content, parts = self.factorise(numerator)
+            parts = dict(parts)
             for part, exponent in below.items():
                 parts[part] = parts.get(part, 0) - exponent
             factor.images[key] = content, {part: exponent for part, exponent in parts.items() if exponent}

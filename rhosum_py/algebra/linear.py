@@ -3,68 +3,92 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import lru_cache
 from math import gcd
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
+
+Terms: TypeAlias = tuple[tuple[int, int], ...]
+_new = tuple.__new__  # three times as fast as the constructor of a named tuple
 
 
 class Linear(NamedTuple):
     """`constant + sum(coefficient * variable)`, with the terms sorted by variable."""
 
-    terms: tuple[tuple[int, int], ...] = ()
+    terms: Terms = ()
     constant: int = 0
 
     @staticmethod
     def variable(variable: int, offset: int = 0) -> Linear:
-        return Linear(((variable, 1),), offset)
+        return _new(Linear, (((variable, 1),), offset))
 
     def plus(self, other: Linear | int, scale: int = 1) -> Linear:
         """`self + scale * other`."""
+        terms, constant = self
         if isinstance(other, int):
-            return Linear(self.terms, self.constant + scale * other)
-        if not other.terms:
-            return Linear(self.terms, self.constant + scale * other.constant)
-        merged = dict(self.terms)
-        for variable, coefficient in other.terms:
-            merged[variable] = merged.get(variable, 0) + scale * coefficient
-        terms = tuple(sorted(item for item in merged.items() if item[1]))
-        return Linear(terms, self.constant + scale * other.constant)
+            return _new(Linear, (terms, constant + scale * other))
+        more, offset = other
+        if more:
+            terms = more if not terms and scale == 1 else _merged(terms, more, scale)
+        return _new(Linear, (terms, constant + scale * offset))
 
     def minus(self, other: Linear | int) -> Linear:
         return self.plus(other, -1)
 
     def scaled(self, scale: int) -> Linear:
-        return Linear().plus(self, scale)
+        return self if scale == 1 else _new(Linear, (_merged((), self[0], scale), scale * self[1]))
 
     def coefficient(self, variable: int) -> int:
-        return next((coefficient for name, coefficient in self.terms if name == variable), 0)
+        for name, coefficient in self.terms:
+            if name == variable:
+                return coefficient
+        return 0
 
     def without(self, variable: int) -> Linear:
         return Linear(tuple(term for term in self.terms if term[0] != variable), self.constant)
 
     @property
     def variables(self) -> frozenset[int]:
-        return frozenset(variable for variable, _ in self.terms)
+        return frozenset(dict(self.terms))
 
     @property
     def homogeneous(self) -> Linear:
-        return Linear(self.terms)
+        return _new(Linear, (self.terms, 0)) if self.constant else self
 
     @property
     def content(self) -> int:
         """The greatest common divisor of the coefficients, the constant aside."""
-        return gcd(*(coefficient for _, coefficient in self.terms))
+        return gcd(*dict(self.terms).values())
 
     def floor_divided(self, divisor: int) -> Linear:
         """`Floor[self / divisor]`; the divisor must divide every coefficient."""
+        if divisor == 1:
+            return self
         return Linear(tuple((name, value // divisor) for name, value in self.terms), self.constant // divisor)
 
     def substitute(self, images: Mapping[int, Linear]) -> Linear:
-        result = Linear(tuple(term for term in self.terms if term[0] not in images), self.constant)
-        for variable, coefficient in self.terms:
+        terms, constant = self
+        result = terms
+        for variable, coefficient in terms:
             if variable in images:
-                result = result.plus(images[variable], coefficient)
-        return result
+                more, offset = images[variable]
+                result = _replaced(result, variable, more, coefficient)
+                constant += coefficient * offset
+        return _new(Linear, (result, constant))
+
+
+@lru_cache(4096)
+def _merged(terms: Terms, more: Terms, scale: int) -> Terms:
+    """`terms + scale * more`. A problem has few slopes and many constants."""
+    merged = dict(terms)
+    for variable, coefficient in more:
+        merged[variable] = merged.get(variable, 0) + scale * coefficient
+    return tuple(sorted([item for item in merged.items() if item[1]]))
+
+
+@lru_cache(4096)
+def _replaced(terms: Terms, variable: int, image: Terms, scale: int) -> Terms:
+    return _merged(_merged(terms, ((variable, -1),), scale), image, scale)
 
 
 def constant_form(value: int) -> Linear:
-    return Linear((), value)
+    return _new(Linear, ((), value))

@@ -14,6 +14,7 @@ from math import isqrt
 from rhosum_py.algebra.field import Factor, Field
 from rhosum_py.algebra.integers import prime_powers
 from rhosum_py.algebra.rational import Rational, total
+from rhosum_py.algebra.room import outgrow
 
 LARGEST_PRIME_ORDER = 13  # of a root of unity
 
@@ -29,9 +30,15 @@ def prime_orders(field: Field) -> dict[int, int]:
     return {len(minimal): slot for slot, minimal in field.radicals.items() if minimal.degrees()[slot] > 2}
 
 
+def _has_room(field: Field) -> bool:
+    if not field.spare_radicals:
+        outgrow()
+    return bool(field.spare_radicals)
+
+
 def _primitive_root(field: Field, prime: int) -> Rational | None:
     if prime not in prime_orders(field):
-        if prime > LARGEST_PRIME_ORDER or not field.spare_radicals or prime in squares(field).values():
+        if prime > LARGEST_PRIME_ORDER or prime in squares(field).values() or not _has_room(field):
             return None
         slot = field.spare_radicals.pop(0)
         field.radicals[slot] = (field.generators[slot] ** prime - 1) / (field.generators[slot] - 1)
@@ -65,9 +72,9 @@ def radical(square: Rational) -> Rational | None:
     for slot, known in squares(field).items():
         if known == square:
             return Rational.variable(field, slot)
-    if not field.spare_radicals or square.denominator or _known_root(square) is not None:
+    if square.denominator or not field.analytic.isdisjoint(square.variables):
         return None
-    if not field.analytic.isdisjoint(square.variables):
+    if not _has_room(field) or _known_root(square) is not None:
         return None
     slot = field.spare_radicals.pop(0)
     field.radicals[slot] = field.generators[slot] ** 2 - square.numerator

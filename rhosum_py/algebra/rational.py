@@ -8,55 +8,118 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
+from flint import fmpq
 from flint.utils.flint_exceptions import DomainError
 
 from rhosum_py.algebra.field import Factor, Field, Polynomial, from_fraction, to_fraction
 from rhosum_py.algebra.linear import Linear
 
 _CALL_COST = 20  # one operation's overhead, in polynomial terms
+_FEW_TERMS = 24  # up to here a division with remainder costs less than an exact one that fails
+_NONE: dict[Factor, int] = {}  # shared, like every dictionary of factors in a `Rational`, and so never changed
 
 
 def _cancel(numerator: Polynomial, denominator: dict[Factor, int], suspects: Iterable[Factor]) -> Polynomial:
     """Divides the suspects out of the numerator and, in place, out of the denominator."""
-    if numerator.is_constant():
-        return numerator
     for factor in suspects:
-        exponent = denominator[factor]
-        try:
-            while exponent:
-                numerator = numerator / factor.polynomial
-                exponent -= 1
-        except DomainError:
+        exponent, divisor = denominator[factor], factor.polynomial
+        while exponent:
+            if (size := len(numerator)) == 1 and len(divisor) > 1:
+                break
+            if size <= _FEW_TERMS:
+                quotient, rest = divmod(numerator, divisor)
+                if rest:
+                    break
+                numerator = quotient
+            else:
+                try:
+                    numerator = numerator / divisor
+                except DomainError:
+                    break
+            exponent -= 1
+        if exponent:
             denominator[factor] = exponent
         else:
             del denominator[factor]
     return numerator
 
 
+def _cancel_against(
+    value: Rational, other: Mapping[Factor, int], denominator: dict[Factor, int]
+) -> tuple[Polynomial, dict[Factor, int] | None]:
+    """The value's numerator and its factors, if known, after those in `other` are divided out as by `_cancel`."""
+    numerator, parts = value.numerator, value._parts
+    if parts is None:
+        own = value.denominator
+        return _cancel(numerator, denominator, [factor for factor in other if factor not in own]), None
+    for factor, power in parts.items():
+        if factor in other:
+            if parts is value._parts:
+                parts = dict(parts)
+            shared = min(power, other[factor])
+            numerator = numerator / factor.power(shared)
+            for powers in (parts, denominator):
+                if rest := powers[factor] - shared:
+                    powers[factor] = rest
+                else:
+                    del powers[factor]
+    return numerator, parts
+
+
+def _joined(left: dict[Factor, int], right: dict[Factor, int]) -> dict[Factor, int]:
+    powers = dict(left)
+    for factor, power in right.items():
+        powers[factor] = powers[factor] + power if factor in powers else power
+    return powers
+
+
 class Rational:
-    """An immutable fraction in lowest terms. Dividing by zero raises `ZeroDivisionError`."""
+    """An immutable fraction in lowest terms. Dividing by zero raises `ZeroDivisionError`.
 
-    __slots__ = ("_factored", "_hash", "_variables", "denominator", "field", "numerator")
+    `parts` are the irreducible factors of the numerator, if they are known. Products and shifts pass them on.
+    """
 
-    def __init__(self, field: Field, numerator: Polynomial, denominator: dict[Factor, int] | None = None) -> None:
+    __slots__ = ("_factored", "_hash", "_parts", "_variables", "denominator", "field", "numerator")
+
+    def __init__(
+        self,
+        field: Field,
+        numerator: Polynomial,
+        denominator: dict[Factor, int] = _NONE,
+        parts: dict[Factor, int] | None = None,
+    ) -> None:
         self.field = field
         self.numerator = numerator
-        self.denominator = denominator if denominator and numerator else {}
+        if numerator:
+            self.denominator, self._parts = denominator, parts
+        else:
+            self.denominator = self._parts = _NONE
         self._hash: int | None = None
         self._variables: frozenset[int] | None = None
         self._factored: tuple[Fraction, dict[Factor, int]] | None = None
 
     @staticmethod
     def of(field: Field, value: int | Fraction | Linear | Factor) -> Rational:
-        if isinstance(value, Factor):
-            return Rational.from_factors(field, 1, {value: 1})
-        if isinstance(value, Linear):
-            return Rational(field, field.polynomial(value))
-        return Rational(field, field.unit * from_fraction(value))
+        if isinstance(value, Linear) and not value.terms:
+            value = value.constant
+        if not isinstance(value, (int, Linear, Factor)) or (isinstance(value, int) and not -256 <= value <= 256):
+            return Rational(field, field.context.constant(from_fraction(value)), _NONE, _NONE)
+        known: Rational | None = field.values.get(value)
+        if known is None:
+            if isinstance(value, int):
+                known = Rational(field, field.context.constant(value), _NONE, _NONE)
+            elif isinstance(value, Linear):
+                known = Rational(field, field.polynomial(value), _NONE, {field.affine_factor(value)[1]: 1})
+            else:
+                known = Rational(field, value.polynomial, _NONE, {value: 1})
+            field.values[value] = known
+        return known
 
     @staticmethod
     def variable(field: Field, variable: int) -> Rational:
-        return Rational(field, field.generators[variable])
+        if variable in field.powers:
+            return Rational.of(field, field.intern(field.generators[variable]))
+        return Rational.of(field, Linear.variable(variable))
 
     @staticmethod
     def from_factors(field: Field, content: int | Fraction, factors: Mapping[Factor, int]) -> Rational:
@@ -67,12 +130,14 @@ class Rational:
                     value = Rational(field, factor.polynomial)
                     result = result * (value if power > 0 else value._by_conjugates()) ** abs(power)
             return result
-        numerator = field.expand({factor: power for factor, power in factors.items() if power > 0})
-        denominator = {factor: -power for factor, power in factors.items() if power < 0}
-        result = Rational(field, numerator * from_fraction(content), denominator)
-        if content:
-            result._factored = Fraction(content), {factor: power for factor, power in factors.items() if power}
-        return result
+        above, below = {}, {}
+        for factor, power in factors.items():
+            if power > 0:
+                above[factor] = power
+            elif power:
+                below[factor] = -power
+        numerator = field.expand(above)
+        return Rational(field, numerator if content == 1 else numerator * from_fraction(content), below, above)
 
     def _by_conjugates(self) -> Rational:
         """The reciprocal of an algebraic function. A generator is a square root, or a root of unity of prime order."""
@@ -91,108 +156,152 @@ class Rational:
         return f"({self.numerator})" + "".join(f"/({factor})^{power}" for factor, power in self.denominator.items())
 
     def __bool__(self) -> bool:
-        return not self.numerator.is_zero()
+        return bool(self.numerator)
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, int):
-            return not self.denominator and self.numerator == self.field.unit * other
-        if not isinstance(other, Rational):
+            other = Rational.of(self.field, other)
+        elif not isinstance(other, Rational):
             return NotImplemented
-        return self.denominator == other.denominator and self.numerator == other.numerator
+        return self.numerator == other.numerator and self.denominator == other.denominator
 
     def __hash__(self) -> int:
         if self._hash is None:
-            outline = len(self.numerator), str(self.numerator.coeffs()[-3:]), self.variables
+            numerator = self.numerator
+            outline = str(numerator) if len(numerator) < 6 else (len(numerator), str(numerator.leading_coefficient()))
             self._hash = hash((outline, frozenset(self.denominator.items())))
         return self._hash
 
     def __neg__(self) -> Rational:
-        return Rational(self.field, -self.numerator, self.denominator)
+        return Rational(self.field, -self.numerator, self.denominator, self._parts)
 
     def __add__(self, other: Rational | int | Fraction) -> Rational:
-        if not isinstance(other, Rational):
-            other = Rational.of(self.field, other)
-        left, right = self.numerator, other.numerator
-        denominator = dict(self.denominator)
-        suspects = []
-        for factor, power in other.denominator.items():
-            excess = power - denominator.get(factor, 0)
-            if excess > 0:
-                denominator[factor] = power
-                left = left * factor.polynomial**excess
-            elif excess < 0:
-                right = right * factor.polynomial**-excess
-            else:
-                suspects.append(factor)
-        for factor, power in self.denominator.items():
-            if factor not in other.denominator:
-                right = right * factor.polynomial**power
-        total = left + right
-        self.field.charge(_CALL_COST + len(total) * (1 + len(denominator)))
-        return Rational(self.field, _cancel(total, denominator, suspects), denominator)
+        return self._plus(other, False)
 
     def __sub__(self, other: Rational | int | Fraction) -> Rational:
-        return self + -other
+        return self._plus(other, True)
+
+    def _plus(self, other: Rational | int | Fraction, subtract: bool) -> Rational:
+        field = self.field
+        if not isinstance(other, Rational):
+            other = Rational.of(field, other)
+        left, right, mine, theirs = self.numerator, other.numerator, self.denominator, other.denominator
+        if not right:
+            return self
+        if not left:
+            return -other if subtract else other
+        denominator, suspects = mine, []
+        if mine or theirs:
+            denominator = dict(mine)
+            for_left = for_right = unit = field.unit
+            for factor, power in theirs.items():
+                excess = power - mine.get(factor, 0)
+                if excess > 0:
+                    denominator[factor] = power
+                    for_left = factor.power(excess) if for_left is unit else for_left * factor.power(excess)
+                elif excess < 0:
+                    for_right = factor.power(-excess) if for_right is unit else for_right * factor.power(-excess)
+                else:
+                    suspects.append(factor)
+            for factor, power in mine.items():
+                if factor not in theirs:
+                    for_right = factor.power(power) if for_right is unit else for_right * factor.power(power)
+            left, right = left if for_left is unit else left * for_left, right if for_right is unit else right * for_right
+        total = left - right if subtract else left + right
+        field.charge(_CALL_COST + len(total) * (1 + len(denominator)))
+        return Rational(field, _cancel(total, denominator, suspects) if suspects and total else total, denominator)
 
     def __mul__(self, other: Rational | int | Fraction) -> Rational:
+        field = self.field
         if not isinstance(other, Rational):
-            return Rational(self.field, self.numerator * from_fraction(other), self.denominator)
-        left, right = self.numerator, other.numerator
-        if not self.denominator and left.is_one():
+            if other == 1:
+                return self
+            scale = other if isinstance(other, int) else from_fraction(other)
+            return Rational(field, self.numerator * scale, self.denominator, self._parts)
+        left, right, mine, theirs, unit = self.numerator, other.numerator, self.denominator, other.denominator, field.unit
+        if not right or (not mine and left == unit):
             return other
-        if not other.denominator and right.is_one():
+        if not left or (not theirs and right == unit):
             return self
-        mine, theirs = self.denominator, other.denominator
-        denominator = dict(mine)
-        for factor, power in theirs.items():
-            denominator[factor] = denominator.get(factor, 0) + power
-        if theirs:
-            left = _cancel(left, denominator, [factor for factor in theirs if factor not in mine])
-        if mine:
-            right = _cancel(right, denominator, [factor for factor in mine if factor not in theirs])
-        product = left * right
-        self.field.charge(_CALL_COST + len(product) * (1 + len(denominator)) + len(left) * len(right) // 16)
-        if self.field.radicals and self.is_algebraic and other.is_algebraic:
-            product = _cancel(self.field.reduced(product), denominator, list(denominator))
-        return Rational(self.field, product, denominator)
+        first, second, denominator = self._parts, other._parts, mine
+        if mine or theirs:
+            denominator = _joined(mine, theirs)
+            if theirs and first != _NONE:
+                left, first = _cancel_against(self, theirs, denominator)
+            if mine and second != _NONE:
+                right, second = _cancel_against(other, mine, denominator)
+        product = right if left is unit else left if right is unit else left * right
+        field.charge(_CALL_COST + len(product) * (1 + len(denominator)) + len(left) * len(right) // 16)
+        if field.radicals and self.is_algebraic and other.is_algebraic:
+            return Rational(field, _cancel(field.reduced(product), denominator, list(denominator)), denominator)
+        if first is None or second is None:
+            return Rational(field, product, denominator)
+        return Rational(field, product, denominator, _joined(first, second) if first and second else first or second)
 
     def __truediv__(self, other: Rational | int | Fraction) -> Rational:
-        return self * (other**-1 if isinstance(other, Rational) else 1 / Fraction(other))
+        if isinstance(other, Rational):
+            return self * other**-1
+        return Rational(self.field, self.numerator / from_fraction(other), self.denominator, self._parts)
 
     def __pow__(self, exponent: int) -> Rational:
         if exponent == 1:
             return self
-        if exponent > 0 and self._factored is not None and not self.is_algebraic and self:
-            content, factors = self._factored
-            return Rational.from_factors(self.field, content**exponent, {f: p * exponent for f, p in factors.items()})
-        if exponent > 0 and self.is_algebraic:
-            half = self ** (exponent // 2)
-            return half * half * self if exponent % 2 else half * half
-        if exponent >= 0:
-            denominator = {factor: power * exponent for factor, power in self.denominator.items() if exponent}
-            return Rational(self.field, self.numerator**exponent, denominator)
-        content, factors = self.factored()
-        powers = {factor: power * exponent for factor, power in factors.items()}
-        return Rational.from_factors(self.field, content**exponent, powers)
+        field = self.field
+        if not exponent:
+            return Rational.of(field, 1)
+        if field.radicals and self.is_algebraic:
+            if exponent > 0:
+                half = self ** (exponent // 2)
+                return half * half * self if exponent % 2 else half * half
+            content, factors = self.factored()
+            return Rational.from_factors(field, content**exponent, {f: p * exponent for f, p in factors.items()})
+        numerator, parts, below = self.numerator, self._parts, self.denominator
+        if exponent < 0:
+            if not numerator:
+                raise ZeroDivisionError("the reciprocal of 0")
+            parts, below = below, self._numerator_factors()
+            numerator, exponent = field.expand(parts), -exponent
+            if (content := self._content()) != 1:
+                numerator = numerator / content
+        if exponent > 1:
+            numerator, below = numerator**exponent, {factor: power * exponent for factor, power in below.items()}
+            parts = parts and {factor: power * exponent for factor, power in parts.items()}
+        return Rational(field, numerator, below, parts)
+
+    def _numerator_factors(self) -> dict[Factor, int]:
+        if self._parts is None:
+            self._parts = self.field.factorise(self.numerator)[1]
+        return self._parts
+
+    def _content(self) -> fmpq:
+        scale = 1
+        for factor, power in self._numerator_factors().items():
+            scale *= factor.leading**power
+        leading = self.numerator.leading_coefficient()
+        return leading if scale == 1 else leading / scale
 
     def factored(self) -> tuple[Fraction, dict[Factor, int]]:
         """The rational content, and the exponent of each irreducible factor."""
         if self._factored is None:
-            content, factors = self.field.factorise(self.numerator)
-            self._factored = to_fraction(content), factors | {f: -power for f, power in self.denominator.items()}
+            factors = self._numerator_factors()
+            if self.denominator:
+                factors = factors | {factor: -power for factor, power in self.denominator.items()}
+            self._factored = to_fraction(self._content()) if self.numerator else Fraction(0), factors
         return self._factored
 
     @property
     def variables(self) -> frozenset[int]:
-        if self._variables is None:
-            self._variables = self.field.variables_of(self.numerator).union(
-                *(factor.variables for factor in self.denominator)
-            )
-        return self._variables
+        if (found := self._variables) is None:
+            found = self.field.variables_of(self.numerator) if self._parts is None else frozenset()
+            for factors in (self._parts or _NONE, self.denominator):
+                for factor in factors:
+                    found |= factor.variables
+            self._variables = found
+        return found
 
     @property
     def integer_variables(self) -> frozenset[int]:
-        return frozenset(filter(self.field.is_integer, self.variables))
+        return self.variables & self.field.integers
 
     @property
     def size(self) -> int:
@@ -237,12 +346,15 @@ class Rational:
         return self._over_denominator(self.numerator // self.field.generators[variable] ** self.degree(variable))
 
     def _over_denominator(self, numerator: Polynomial) -> Rational:
+        if not self.denominator or not numerator:
+            return Rational(self.field, numerator)
         denominator = dict(self.denominator)
         return Rational(self.field, _cancel(numerator, denominator, self.denominator), denominator)
 
     def without_pole(self, factor: Factor) -> Rational:
         """The function times the highest power of the factor in its denominator."""
-        return Rational(self.field, self.numerator, {f: p for f, p in self.denominator.items() if f is not factor})
+        others = {other: power for other, power in self.denominator.items() if other is not factor}
+        return Rational(self.field, self.numerator, others, self._parts)
 
     def shift(self, variable: int, step: int) -> Rational:
         if not step or variable not in self.variables:
@@ -250,7 +362,18 @@ class Rational:
         if self.field.powers and not self.variables.isdisjoint(self.field.powers_of(variable)):
             return self._shift_powers(variable, step)
         denominator = {factor.shift(variable, step): power for factor, power in self.denominator.items()}
-        return Rational(self.field, self.field.shift(self.numerator, variable, step), denominator)
+        parts = self._plain_factors()
+        if parts is not None and not any(variable in factor.variables for factor in parts):
+            return Rational(self.field, self.numerator, denominator, parts)
+        parts = parts and {factor.shift(variable, step): power for factor, power in parts.items()}
+        return Rational(self.field, self.field.shift(self.numerator, variable, step), denominator, parts)
+
+    def _plain_factors(self) -> dict[Factor, int] | None:
+        """The factors of the numerator, if they are known and cheap to move."""
+        for factor in self._parts or _NONE:
+            if factor.affine is None:
+                return None
+        return self._parts
 
     def _shift_powers(self, variable: int, step: int) -> Rational:
         field, numerator, below = self.field, self.field.shift(self.numerator, variable, step), {}
@@ -266,12 +389,28 @@ class Rational:
         return self._over_images(numerator, below, {variable: Linear.variable(variable, step)}, coprime=True)
 
     def substitute(self, images: Mapping[int, Linear]) -> Rational:
-        images = {variable: image for variable, image in images.items() if variable in self.variables}
-        if not images:
+        variables = self.variables
+        if variables.isdisjoint(images):
             return self
+        if (parts := self._plain_factors()) is not None and not self.field.radicals:
+            return self._substitute_factors(parts, images)
+        images = {variable: image for variable, image in images.items() if variable in variables}
         if self.field.powers:
             return self._over_images(*self.field.compose_powers(self.numerator, images), images)
         return self._over_images(self.field.compose(self.numerator, images), {}, images)
+
+    def _substitute_factors(self, parts: dict[Factor, int], images: Mapping[int, Linear]) -> Rational:
+        field, content = self.field, self._content()
+        powers: dict[Factor, int] = {}
+        for sign, factors in ((-1, self.denominator), (1, parts)):
+            for factor, power in factors.items():
+                scale, found = field.image(factor, images)
+                if scale != 1:
+                    content = content * scale**power if sign > 0 else content / scale**power
+                for part, exponent in found.items():
+                    powers[part] = powers.get(part, 0) + sign * power * exponent
+        result = Rational.from_factors(field, 1, powers if content else _NONE)
+        return result if content == 1 else Rational(field, result.numerator * content, result.denominator, result._parts)
 
     def _over_images(
         self, numerator: Polynomial, below: dict[Factor, int], images: Mapping[int, Linear], coprime: bool = False
@@ -281,13 +420,14 @@ class Rational:
             content, parts = self.field.image(factor, images)
             if not content:
                 raise ZeroDivisionError("a pole")
-            numerator = numerator / content**power
+            if content != 1:
+                numerator = numerator / content**power
             for part, exponent in parts.items():
                 below[part] = below.get(part, 0) + exponent * power
         if above := {factor: -power for factor, power in below.items() if power < 0}:
             numerator = numerator * self.field.expand(above)
         below = {factor: power for factor, power in below.items() if power > 0}
-        suspects = [factor for factor in below if not coprime or len(factor.polynomial) == 1]
+        suspects = [factor for factor in below if numerator and (not coprime or len(factor.polynomial) == 1)]
         return Rational(self.field, _cancel(numerator, below, suspects), below)
 
     def at(self, variable: int, value: Rational) -> Rational:

@@ -17,6 +17,7 @@ from itertools import count, product
 
 from rhosum_py.algebra.matrices import combination, relation
 from rhosum_py.algebra.rational import Rational, total
+from rhosum_py.algebra.room import outgrow
 from rhosum_py.holonomic.systems import Member
 from rhosum_py.recurrences.operators import adjoint, reducer_of, twisted
 from rhosum_py.rings.element import Atom, Element, Monomial, Ring, multiply, remembered, shifted_units, split
@@ -163,6 +164,7 @@ def tower_for(element: Element, variable: int) -> HolonomicTower:
         if not pending:
             break
         if size > MOST_GENERATORS * ring.field.levels:
+            outgrow()
             raise Obstacle("the tower of sums does not close under shifts")
         for _, sums in pending.pop().terms:
             for atom, _ in split(sums, variable)[0]:

@@ -15,6 +15,7 @@ from typing import NamedTuple
 from rhosum_py.algebra.field import Factor
 from rhosum_py.algebra.linear import Linear, constant_form
 from rhosum_py.algebra.rational import Rational
+from rhosum_py.algebra.room import outgrow
 from rhosum_py.algebra.univariate import integer_roots
 
 _SMALL_PRIMES = (2, 3, 5, 7)
@@ -91,6 +92,7 @@ class Region:
     def inner(self, bound: Linear | None, levels: int) -> tuple[int, Region]:
         """A new variable that runs up to the bound, and a region for it."""
         if self.cone.next_variable > levels:
+            outgrow()
             raise Obstacle("the sums are nested too deeply")
         return self.cone.next_variable, Region(self.cone.extended(bound))
 

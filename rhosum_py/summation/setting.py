@@ -10,6 +10,7 @@ from typing import TypeVar
 from rhosum_py.algebra.field import WorkExhausted
 from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.numbers import Number, to_python
+from rhosum_py.algebra.room import is_narrow
 from rhosum_py.errors import NotFoundError, RhoSumError, UnsupportedError
 from rhosum_py.expressions.evaluate import Evaluator
 from rhosum_py.expressions.functions import PrecisionLossError
@@ -39,8 +40,7 @@ RULES = {
     **sequences.RULES,
     **constants.RULES,
 }
-_SPARE_LEVELS = 5
-_MOST_RADICALS = 4
+_NARROW, _WIDE = (0, 0), (5, 4)  # the spare integer variables and algebraic generators of a field
 _FIRST_BUDGET = 30_000_000  # in the field's units of work
 _ALL = Plan().solve
 
@@ -127,8 +127,8 @@ class Setting:
         depth = max(map(sum_depth, (tree, *problem.given)))
         parameters = sorted(symbols - set(order) - own)
         trees = [tree, *problem.given, problem.expression]
-        levels = len(order) + depth + _SPARE_LEVELS
-        self.ring = Ring(basic.field_for(levels, parameters, trees, [*order, *own], _MOST_RADICALS))
+        spare, radicals = _NARROW if is_narrow() else _WIDE
+        self.ring = Ring(basic.field_for(len(order) + depth + spare, parameters, trees, [*order, *own], radicals))
         if problem.expand and problem.expand[0] in parameters:
             self.ring.field.analytic.add(self.ring.field.parameters[problem.expand[0]])
         self.ring.writes_zeta = constants.wants_zeta(tree)

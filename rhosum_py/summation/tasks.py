@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from rhosum_py.algebra.room import narrow_first
 from rhosum_py.errors import NotFoundError, RhoSumError, UnsupportedError
 from rhosum_py.expressions.evaluate import Limit
 from rhosum_py.expressions.problem import Answer, Listener, Problem, Recurrence
@@ -75,7 +76,7 @@ def _limit(problem: Problem, bits: int | None = None) -> Limit | None:
 def answer(problem: Problem, listener: Listener | None = None) -> Answer:
     """Every answer, and every partial answer of a failure, has passed the self-check."""
     try:
-        return _dispatched(problem, listener)
+        return narrow_first(lambda: _dispatched(problem, listener))
     except Obstacle as obstacle:
         raise NotFoundError(f"the search ended without an answer: {obstacle}") from obstacle
 

@@ -206,7 +206,10 @@ class Rational:
             for factor, power in mine.items():
                 if factor not in theirs:
                     for_right = factor.power(power) if for_right is unit else for_right * factor.power(power)
-            left, right = left if for_left is unit else left * for_left, right if for_right is unit else right * for_right
+            left, right = (
+                left if for_left is unit else left * for_left,
+                right if for_right is unit else right * for_right,
+            )
         total = left - right if subtract else left + right
         field.charge(_CALL_COST + len(total) * (1 + len(denominator)))
         return Rational(field, _cancel(total, denominator, suspects) if suspects and total else total, denominator)
@@ -218,7 +221,13 @@ class Rational:
                 return self
             scale = other if isinstance(other, int) else from_fraction(other)
             return Rational(field, self.numerator * scale, self.denominator, self._parts)
-        left, right, mine, theirs, unit = self.numerator, other.numerator, self.denominator, other.denominator, field.unit
+        left, right, mine, theirs, unit = (
+            self.numerator,
+            other.numerator,
+            self.denominator,
+            other.denominator,
+            field.unit,
+        )
         if not right or (not mine and left == unit):
             return other
         if not left or (not theirs and right == unit):
@@ -261,8 +270,8 @@ class Rational:
                 raise ZeroDivisionError("the reciprocal of 0")
             parts, below = below, self._numerator_factors()
             numerator, exponent = field.expand(parts), -exponent
-            if (content := self._content()) != 1:
-                numerator = numerator / content
+            if (scale := self._content()) != 1:
+                numerator = numerator / scale
         if exponent > 1:
             numerator, below = numerator**exponent, {factor: power * exponent for factor, power in below.items()}
             parts = parts and {factor: power * exponent for factor, power in parts.items()}
@@ -340,16 +349,13 @@ class Rational:
 
     def coefficients(self, variable: int) -> list[Rational]:
         """The coefficients of a polynomial in one variable, lowest first."""
-        return [self._over_denominator(part) for part in self.field.coefficients(self.numerator, variable)]
+        return [
+            lowest_terms(self.field, p, self.denominator) for p in self.field.coefficients(self.numerator, variable)
+        ]
 
     def leading_coefficient(self, variable: int) -> Rational:
-        return self._over_denominator(self.numerator // self.field.generators[variable] ** self.degree(variable))
-
-    def _over_denominator(self, numerator: Polynomial) -> Rational:
-        if not self.denominator or not numerator:
-            return Rational(self.field, numerator)
-        denominator = dict(self.denominator)
-        return Rational(self.field, _cancel(numerator, denominator, self.denominator), denominator)
+        leading = self.numerator // self.field.generators[variable] ** self.degree(variable)
+        return lowest_terms(self.field, leading, self.denominator)
 
     def without_pole(self, factor: Factor) -> Rational:
         """The function times the highest power of the factor in its denominator."""
@@ -362,13 +368,13 @@ class Rational:
         if self.field.powers and not self.variables.isdisjoint(self.field.powers_of(variable)):
             return self._shift_powers(variable, step)
         denominator = {factor.shift(variable, step): power for factor, power in self.denominator.items()}
-        parts = self._plain_factors()
+        parts = self.affine_factors()
         if parts is not None and not any(variable in factor.variables for factor in parts):
             return Rational(self.field, self.numerator, denominator, parts)
         parts = parts and {factor.shift(variable, step): power for factor, power in parts.items()}
         return Rational(self.field, self.field.shift(self.numerator, variable, step), denominator, parts)
 
-    def _plain_factors(self) -> dict[Factor, int] | None:
+    def affine_factors(self) -> dict[Factor, int] | None:
         """The factors of the numerator, if they are known and cheap to move."""
         for factor in self._parts or _NONE:
             if factor.affine is None:
@@ -392,7 +398,7 @@ class Rational:
         variables = self.variables
         if variables.isdisjoint(images):
             return self
-        if (parts := self._plain_factors()) is not None and not self.field.radicals:
+        if (parts := self.affine_factors()) is not None and not self.field.radicals:
             return self._substitute_factors(parts, images)
         images = {variable: image for variable, image in images.items() if variable in variables}
         if self.field.powers:
@@ -410,7 +416,9 @@ class Rational:
                 for part, exponent in found.items():
                     powers[part] = powers.get(part, 0) + sign * power * exponent
         result = Rational.from_factors(field, 1, powers if content else _NONE)
-        return result if content == 1 else Rational(field, result.numerator * content, result.denominator, result._parts)
+        return (
+            result if content == 1 else Rational(field, result.numerator * content, result.denominator, result._parts)
+        )
 
     def _over_images(
         self, numerator: Polynomial, below: dict[Factor, int], images: Mapping[int, Linear], coprime: bool = False
@@ -464,6 +472,13 @@ def _horner(field: Field, polynomial: Polynomial, variable: int, value: Rational
     return Rational(field, _cancel(total, denominator, list(denominator)), denominator)
 
 
+def lowest_terms(field: Field, numerator: Polynomial, denominator: Mapping[Factor, int]) -> Rational:
+    if not denominator or not numerator:
+        return Rational(field, numerator)
+    rest = dict(denominator)
+    return Rational(field, _cancel(numerator, rest, denominator), rest)
+
+
 def common_denominator(values: Iterable[Rational]) -> dict[Factor, int]:
     common: dict[Factor, int] = {}
     for value in values:
@@ -481,6 +496,8 @@ def numerator_over(value: Rational, denominator: Mapping[Factor, int]) -> Polyno
 def total(field: Field, values: Iterable[Rational]) -> Rational:
     """The sum of many values, added in pairs so that the operands stay balanced."""
     pending = list(values)
+    if len(pending) == 2:
+        return pending[0] + pending[1]
     while len(pending) > 1:
         pairs = [left + right for left, right in zip(pending[::2], pending[1::2], strict=False)]
         pending = pairs + pending[2 * len(pairs) :]

@@ -8,6 +8,7 @@ from rhosum_py.algebra.field import Factor, Polynomial
 from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.matrices import combination
 from rhosum_py.algebra.rational import Rational, total
+from rhosum_py.algebra.taylor import expansion
 
 
 def root(factor: Factor, variable: int) -> Rational:
@@ -65,6 +66,8 @@ def residue(value: Rational, modulus: Factor, variable: int) -> Rational:
     """The polynomial of degree below the modulus that is congruent to a function without a pole there."""
     degree, field = modulus.degree(variable), modulus.field
     if degree == 1:
+        if series := expansion(value, modulus, variable, 1):
+            return series.polynomial()
         return value.at(variable, root(modulus, variable))
     if value.variables | modulus.variables == {variable}:
         return _numeric_residue(value, modulus, variable)

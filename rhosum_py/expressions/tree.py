@@ -8,9 +8,9 @@ A tree is an integer, a fraction, a symbol's name or a `Call`. Subtraction and d
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TypeAlias
+from functools import lru_cache
+from typing import Final, TypeAlias
 
 Tree: TypeAlias = "int | Fraction | str | Call"
 
@@ -18,13 +18,29 @@ Tree: TypeAlias = "int | Fraction | str | Call"
 CONSTANTS = frozenset({"Pi", "E", "I", "EulerGamma", "Catalan", "GoldenRatio", "Infinity"})
 
 
-@dataclass(frozen=True, slots=True)
 class Call:
     """`head[arguments]`. `place` is its span in the input text and takes no part in equality."""
 
-    head: str
-    arguments: tuple[Tree, ...]
-    place: tuple[int, int] | None = field(default=None, compare=False, repr=False)
+    __slots__ = ("_symbols", "arguments", "head", "place")
+    __match_args__ = ("head", "arguments", "place")
+
+    def __init__(self, head: str, arguments: tuple[Tree, ...], place: tuple[int, int] | None = None) -> None:
+        self.head: Final = head
+        self.arguments: Final = arguments
+        self.place: Final = place
+        self._symbols: frozenset[str] | None = None
+
+    def __repr__(self) -> str:
+        return f"Call(head={self.head!r}, arguments={self.arguments!r})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Call) and self.head == other.head and self.arguments == other.arguments
+
+    def __hash__(self) -> int:
+        return hash((self.head, self.arguments))
+
+    def __reduce__(self) -> tuple[type[Call], tuple[object, ...]]:
+        return Call, (self.head, self.arguments, self.place)
 
 
 def call(head: str, *arguments: Tree) -> Call:
@@ -36,9 +52,14 @@ def number(value: int | Fraction) -> int | Fraction:
     return value.numerator if value.denominator == 1 else value
 
 
-def _operands(head: str, trees: tuple[Tree, ...]) -> Iterator[Tree]:
+def _operands(head: str, trees: tuple[Tree, ...]) -> list[Tree]:
+    found: list[Tree] = []
     for tree in trees:
-        yield from tree.arguments if isinstance(tree, Call) and tree.head == head else (tree,)
+        if isinstance(tree, Call) and tree.head == head:
+            found += tree.arguments
+        else:
+            found.append(tree)
+    return found
 
 
 def plus(*terms: Tree) -> Tree:
@@ -46,10 +67,10 @@ def plus(*terms: Tree) -> Tree:
     constant: int | Fraction = 0
     rest: list[Tree] = []
     for term in _operands("Plus", terms):
-        if isinstance(term, int | Fraction):
-            constant += term
-        else:
+        if isinstance(term, (Call, str)):
             rest.append(term)
+        else:
+            constant += term
     if constant or not rest:
         rest.insert(0, number(constant))
     return rest[0] if len(rest) == 1 else Call("Plus", tuple(rest))
@@ -60,10 +81,10 @@ def times(*factors: Tree) -> Tree:
     constant: int | Fraction = 1
     rest: list[Tree] = []
     for factor in _operands("Times", factors):
-        if isinstance(factor, int | Fraction):
-            constant *= factor
-        else:
+        if isinstance(factor, (Call, str)):
             rest.append(factor)
+        else:
+            constant *= factor
     if constant != 1 or not rest:
         rest.insert(0, number(constant))
     return rest[0] if len(rest) == 1 else Call("Times", tuple(rest))
@@ -80,9 +101,11 @@ def ranged(head: str, body: Tree, index: str, low: Tree, high: Tree) -> Call:
 
 def range_of(tree: Tree) -> tuple[Tree, str, Tree, Tree] | None:
     """Body, index and bounds of a `Sum` or `Product`; None for any other tree."""
-    match tree:
-        case Call("Sum" | "Product", (body, Call("List", (str(index), low, high)))):
-            return body, index, low, high
+    if isinstance(tree, Call) and tree.head in ("Sum", "Product") and len(tree.arguments) == 2:
+        body, limits = tree.arguments
+        if isinstance(limits, Call) and limits.head == "List" and len(limits.arguments) == 3:
+            index, low, high = limits.arguments
+            return (body, index, low, high) if isinstance(index, str) else None
     return None
 
 
@@ -93,19 +116,31 @@ def subtrees(tree: Tree) -> Iterator[Tree]:
         part = pending.pop()
         yield part
         if isinstance(part, Call):
-            pending.extend(reversed(part.arguments))
+            pending += part.arguments[::-1]
 
 
 def free_symbols(tree: Tree) -> set[str]:
     """The symbols that are neither constants nor bound by a sum or product."""
-    if isinstance(tree, str):
-        return set() if tree in CONSTANTS else {tree}
+    return set(_symbols(tree))
+
+
+def _symbols(tree: Tree) -> frozenset[str]:
     if not isinstance(tree, Call):
-        return set()
-    if parts := range_of(tree):
-        body, index, low, high = parts
-        return (free_symbols(body) - {index}) | free_symbols(low) | free_symbols(high)
-    return set().union(*map(free_symbols, tree.arguments))
+        return frozenset((tree,) if isinstance(tree, str) and tree not in CONSTANTS else ())
+    if tree._symbols is None:
+        if parts := range_of(tree):
+            body, index, low, high = parts
+            found = (_symbols(body) - {index}) | _symbols(low) | _symbols(high)
+        else:
+            found = frozenset().union(*map(_symbols, tree.arguments))
+        tree._symbols = _shared(found)
+    return tree._symbols
+
+
+@lru_cache(1024)
+def _shared(symbols: frozenset[str]) -> frozenset[str]:
+    """One copy for all the parts of a large tree."""
+    return symbols
 
 
 def fresh_name(stem: str, taken: set[str] | frozenset[str]) -> str:

@@ -13,7 +13,7 @@ from rhosum_py.errors import TooLargeError, UnsupportedError
 from rhosum_py.expressions.printer import excerpt
 from rhosum_py.expressions.tree import Call, plus, range_of, times
 from rhosum_py.nested.reading import DenominatorError, Reader, Rule
-from rhosum_py.rings.element import Element
+from rhosum_py.rings.element import Element, Ring, remembered
 from rhosum_py.rings.products import (
     LARGEST_ARGUMENT,
     MOST_FACTORS,
@@ -52,12 +52,12 @@ def _sign(reader: Reader, form: Linear, exponent: int) -> Element:
 
 
 def _quotient(reader: Reader, above: Linear, below: tuple[Linear, ...], exponent: int) -> Element:
-    factors = [factorial_power(reader, above, exponent), *(factorial_power(reader, form, -exponent) for form in below)]
-    return reader.ring.product(factors)
+    factors = [factorial_power(reader, above, exponent), *[factorial_power(reader, form, -exponent) for form in below]]
+    return reader.ring.product(factors) if all(factors) else reader.ring.zero
 
 
-def _rising(reader: Reader, start: Rational, count: int) -> Element:
-    ring = reader.ring
+@remembered
+def _rising(ring: Ring, start: Rational, count: int) -> Element:
     return ring.scalar(finite_product(ring, start + Rational.variable(ring.field, INDEX), constant_form(-1), count))
 
 
@@ -79,7 +79,7 @@ def read_pochhammer(reader: Reader, tree: Call, exponent: int) -> Element:
     start_tree, count_tree = tree.arguments
     count, rest = reader.affine(count_tree)
     if not rest and not count.terms:
-        product = _rising(reader, reader.rational(start_tree) + min(count.constant, 0), abs(count.constant))
+        product = _rising(reader.ring, reader.rational(start_tree) + min(count.constant, 0), abs(count.constant))
         return reader.raised(product, exponent if count.constant >= 0 else -exponent)
     start, offset = reader.affine(start_tree)
     if rest or offset or reader.region.is_nonnegative(start.minus(1)):
@@ -95,10 +95,10 @@ def read_binomial(reader: Reader, tree: Call, exponent: int) -> Element:
         return _polynomial_binomial(reader, reader.rational(top_tree), bottom_tree, exponent)
     (top, top_rest), (bottom, bottom_rest) = reader.affine(top_tree), reader.affine(bottom_tree)
     other, other_rest = top.minus(bottom), top_rest - bottom_rest
-    if other_rest.as_integer():
+    if other_rest and other_rest.as_integer():
         other, other_rest = reader.affine(plus(top_tree, times(-1, bottom_tree)))
     for count, rest in ((bottom, bottom_rest), (other, other_rest)):
-        if not rest and not count.terms and count.constant >= 0:
+        if not count.terms and count.constant >= 0 and not rest:
             return _polynomial_binomial(reader, top_rest + Rational.of(rest.field, top), count.constant, exponent)
     if top_rest or bottom_rest:
         parts = ((top, top_rest, 1), (bottom, bottom_rest, -1), (other, other_rest, -1))
@@ -115,9 +115,16 @@ def read_binomial(reader: Reader, tree: Call, exponent: int) -> Element:
 
 
 def _polynomial_binomial(reader: Reader, top: Rational, count: int, exponent: int) -> Element:
+    return reader.raised(_falling_over_factorial(reader.ring, top, count), exponent)
+
+
+@remembered
+def _falling_over_factorial(ring: Ring, top: Rational, count: int) -> Element:
+    if not count:
+        return ring.one
     if (whole := top.as_integer()) is not None and whole >= 0 and min(count, whole - count) <= LARGEST_ARGUMENT // 10:
-        return reader.raised(reader.ring.scalar(comb(whole, count)), exponent)
-    return reader.raised(_rising(reader, top + (1 - count), count) * Fraction(1, factorial(count)), exponent)
+        return ring.scalar(comb(whole, count))
+    return _rising(ring, top + (1 - count), count) * Fraction(1, factorial(count))
 
 
 def read_product(reader: Reader, tree: Call, exponent: int) -> Element:

@@ -176,7 +176,7 @@ class Calculus:
             return None
         edge = form.plus(Linear.variable(variable), -divisor)
         for (units, _), value in summand.terms.items():
-            if not any(zero.terms == edge.terms and zero <= edge for zero in absorbed(units, value)[2]):
+            if not any(zero.terms == edge.terms and zero <= edge for zero in absorbed(units, value).arguments):
                 return None
         if not region.cone.is_bounded_below(form):
             return None

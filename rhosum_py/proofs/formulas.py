@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Mapping
 from typing import TypeGuard
 
@@ -84,13 +83,11 @@ class Formulas:
         """With factorials that take in the poles which they cancel: it has a value wherever the element has one."""
         groups: dict[tuple[tuple[Product, Linear, int], ...], dict[Shape, Rational]] = {}
         for (units, sums), value in element.terms.items():
-            rest, value, below = absorbed(units, value)
-            kinds = (atom for atom, exponent in units if (atom, exponent) not in rest for _ in range(-exponent))
-            lower = Counter(zip(kinds, below, strict=True))
+            rest, lower, _ = term = absorbed(units, value)
             products = [(atom, atom.bound, exponent) for atom, exponent in rest if _is_plain_product(atom)]
-            products += [(atom, form, -count) for (atom, form), count in lower.items() if isinstance(atom, Product)]
+            products += [(atom, atom.bound.plus(step), -count) for atom, step, count in lower]
             others = tuple(item for item in rest if not _is_plain_product(item[0]))
-            groups.setdefault(tuple(products), {})[others, sums] = value
+            groups.setdefault(tuple(products), {})[others, sums] = term.coefficient(value)
         parts = []
         for key, terms in groups.items():
             factors = (power(self._product(atom, form, names), exponent) for atom, form, exponent in key)

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
+_MOST_MONOMIALS = 50_000  # products that are remembered
 
 
 class Ring:
@@ -32,6 +33,7 @@ class Ring:
     def __init__(self, field: Field) -> None:
         self.field = field
         self.memory: dict[Hashable, Any] = {}
+        self.monomials: dict[tuple[Monomial, Monomial, int], Monomial] = {}
         self.atom_count = 0
         self.writes_zeta = False  # whether an even power of Pi is written as a zeta value
         self.zero = Element(self, {})
@@ -39,26 +41,37 @@ class Ring:
         self.one = Element(self, {((), ()): self.unit})
 
     def scalar(self, value: int | Fraction | Linear | Rational) -> Element:
-        return self.term((), (), value if isinstance(value, Rational) else Rational.of(self.field, value))
+        value = value if isinstance(value, Rational) else Rational.of(self.field, value)
+        return Element(self, {((), ()): value} if value.numerator else {})
 
     def term(self, units: Monomial, sums: Monomial, coefficient: Rational | None = None) -> Element:
         coefficient = self.unit if coefficient is None else coefficient
-        return Element(self, {(units, sums): coefficient} if coefficient else {})
+        return Element(self, {(units, sums): coefficient} if coefficient.numerator else {})
 
     def total(self, elements: Iterable[Element]) -> Element:
-        return self.collect(item for element in elements for item in element.terms.items())
+        parts = [element for element in elements if element.terms]
+        if len(parts) < 2:
+            return parts[0] if parts else self.zero
+        return self.collect([item for element in parts for item in element.terms.items()])
 
     def collect(self, items: Iterable[tuple[Shape, Rational]]) -> Element:
-        groups: dict[Shape, list[Rational]] = {}
-        for shape, coefficient in items:
-            groups.setdefault(shape, []).append(coefficient)
-        sums = ((shape, parts[0] if len(parts) == 1 else total(self.field, parts)) for shape, parts in groups.items())
-        return Element(self, {shape: value for shape, value in sums if value})
+        terms: dict[Shape, Rational] = {}
+        repeated: dict[Shape, list[Rational]] = {}
+        for shape, value in items:
+            if value.numerator:
+                count, first = len(terms), terms.setdefault(shape, value)
+                if len(terms) == count:
+                    repeated.setdefault(shape, [first]).append(value)
+        for shape, parts in repeated.items():
+            terms[shape] = value = total(self.field, parts)
+            if not value.numerator:
+                del terms[shape]
+        return Element(self, terms)
 
     def product(self, elements: Iterable[Element]) -> Element:
-        result = self.one
+        result = one = self.one
         for element in elements:
-            result = result * element
+            result = element if result is one else result * element
         return result
 
 
@@ -117,6 +130,15 @@ def multiply(left: Monomial, right: Monomial, exponent: int = 1) -> Monomial:
         return left
     if not left and exponent == 1:
         return right
+    known, key = right[0][0].ring.monomials, (left, right, exponent)
+    if (result := known.get(key)) is None:
+        if len(known) > _MOST_MONOMIALS:
+            known.clear()
+        result = known[key] = _multiplied(left, right, exponent)
+    return result
+
+
+def _multiplied(left: Monomial, right: Monomial, exponent: int) -> Monomial:
     powers = dict(left)
     for atom, power in right:
         combined = powers.get(atom, 0) + power * exponent
@@ -130,8 +152,14 @@ def multiply(left: Monomial, right: Monomial, exponent: int = 1) -> Monomial:
 
 def split(monomial: Monomial, variable: int) -> tuple[Monomial, Monomial]:
     """The part that depends on the variable, and the rest."""
-    moving = tuple(item for item in monomial if variable in item[0].variables)
-    return moving, tuple(item for item in monomial if variable not in item[0].variables)
+    moving: Monomial = ()
+    fixed: Monomial = ()
+    for item in monomial:
+        if variable in item[0].variables:
+            moving += (item,)
+        else:
+            fixed += (item,)
+    return moving, fixed
 
 
 @remembered
@@ -155,6 +183,19 @@ def shifted_sums(ring: Ring, sums: Monomial, variable: int, step: int) -> Elemen
     moving, fixed = split(sums, variable)
     factors = (_shifted_atom(ring, atom, variable, step) ** power for atom, power in moving)
     return ring.term((), fixed) * ring.product(factors)
+
+
+@remembered
+def _substituted(ring: Ring, shape: Shape, key: tuple[tuple[int, Linear], ...]) -> Element:
+    images, factors = dict(key), []
+    kept: list[Monomial] = [(), ()]
+    for side, monomial in enumerate(shape):
+        for atom, power in monomial:
+            if atom.variables.isdisjoint(images):
+                kept[side] += ((atom, power),)
+            else:
+                factors.append(atom.substituted(images) ** power)
+    return ring.product([ring.term(kept[0], kept[1]), *factors] if any(kept) else factors)
 
 
 class Element:
@@ -197,14 +238,17 @@ class Element:
             return Element(self.ring, {shape: value * other for shape, value in self.terms.items()} if other else {})
         if self is self.ring.one or other is self.ring.one:
             return other if self is self.ring.one else self
-        return self.ring.collect(
-            ((multiply(units, more_units), multiply(sums, more_sums)), value * other_value)
-            for (units, sums), value in self.terms.items()
-            for (more_units, more_sums), other_value in other.terms.items()
-        )
+        items = []
+        for (units, sums), value in self.terms.items():
+            for (more_units, more_sums), other_value in other.terms.items():
+                shape = multiply(units, more_units), multiply(sums, more_sums) if more_sums else sums
+                items.append((shape, value * other_value))
+        return Element(self.ring, dict(items)) if len(items) < 2 else self.ring.collect(items)
 
     def __pow__(self, exponent: int) -> Element:
         """A negative power needs a unit."""
+        if exponent == 1:
+            return self
         if len(self.terms) == 1 and (exponent >= 0 or self.is_unit):
             (((units, sums), value),) = self.terms.items()
             return self.ring.term(multiply((), units, exponent), multiply((), sums, exponent), value**exponent)
@@ -218,12 +262,12 @@ class Element:
 
     def as_rational(self) -> Rational | None:
         if not self.terms:
-            return Rational.of(self.ring.field, 0)
+            return self.ring.null
         return self.terms.get(((), ())) if len(self.terms) == 1 else None
 
     def atoms(self) -> Iterator[Atom]:
         """Each atom once."""
-        return iter(dict.fromkeys(atom for units, sums in self.terms for atom, _ in units + sums))
+        return iter({atom: None for units, sums in self.terms for atom, _ in units + sums})
 
     @property
     def variables(self) -> frozenset[int]:
@@ -247,15 +291,18 @@ class Element:
                 items.append(((units, sums), moved))
                 continue
             for (more_units, new_sums), factor in shifted_sums(ring, sums, variable, step).terms.items():
-                items.append(((multiply(units, more_units), new_sums), moved if factor == 1 else moved * factor))
+                items.append(((multiply(units, more_units), new_sums), moved * factor))
         return ring.collect(items)
 
     def substitute(self, images: Mapping[int, Linear]) -> Element:
         """The element at other arguments. A pole raises `ZeroDivisionError`."""
-        return self.mapped(
-            lambda value: self.ring.scalar(value.substitute(images)),
-            lambda atom: None if atom.variables.isdisjoint(images) else atom.substituted(images),
-        )
+        ring, key = self.ring, tuple(images.items())
+        items = []
+        for shape, value in self.terms.items():
+            image, value = _substituted(ring, shape, key), value.substitute(images)
+            for moved, factor in image.terms.items():
+                items.append((moved, factor * value))
+        return ring.collect(items)
 
     def mapped(self, on_value: Callable[[Rational], Element], on_atom: Callable[[Atom], Element | None]) -> Element:
         """The image under a ring homomorphism. An atom whose image is None stays."""

@@ -26,6 +26,7 @@ from typing import NamedTuple, TypeAlias
 from rhosum_py.algebra.field import Factor
 from rhosum_py.algebra.matrices import subtract_multiple
 from rhosum_py.algebra.rational import Rational, total
+from rhosum_py.algebra.taylor import expansion
 from rhosum_py.algebra.univariate import integer_roots, residue
 from rhosum_py.errors import TooLargeError
 from rhosum_py.rings.regions import Obstacle
@@ -92,8 +93,12 @@ def principal_parts(value: Rational, main: int, poles: Sequence[Factor]) -> tupl
     letters: Letters = {}
     for factor in poles:
         while order := value.denominator.get(factor, 0):
-            top = residue(value.without_pole(factor), factor, main)
-            letters |= {Letter(factor, order, i): part for i, part in enumerate(top.coefficients(main)) if part}
+            if order > 1 and (series := expansion(value.without_pole(factor), factor, main, order)):
+                top = series.polynomial()
+                letters |= {Letter(factor, order - i, 0): part for i, part in enumerate(series.coefficients()) if part}
+            else:
+                top = residue(value.without_pole(factor), factor, main)
+                letters |= {Letter(factor, order, i): part for i, part in enumerate(top.coefficients(main)) if part}
             value = value - top * Rational.from_factors(value.field, 1, {factor: -order})
     return letters, value
 
@@ -110,6 +115,7 @@ class PoleReducer:
         self.order = len(coefficients) - 1
         self.field = coefficients[0].field
         self.unknown = Rational.variable(self.field, main)
+        self._inverses = {step: coefficients[step] ** -1 for step in (0, self.order) if coefficients[step]}
         self._windows: dict[Factor, int] = {}
         self._echelon: list[tuple[Letter, Letters, Rational]] = []
         self.kernel: list[Rational] = []
@@ -179,10 +185,11 @@ class PoleReducer:
         solved: list[Rational] = []
         while pole := self._farthest_pole(value):
             factor, step = pole
-            content, parts = self.coefficients[step].factored()
-            cofactor = Rational.from_factors(field, 1 / content, {f: -p for f, p in parts.items() if f is not factor})
-            top = residue(value.without_pole(factor) * cofactor, factor, self.main)
-            order = value.denominator[factor] + parts.get(factor, 0)
+            inverse, order = self._inverses[step], value.denominator[factor]
+            regular = value.without_pole(factor) * inverse.without_pole(factor)
+            series = expansion(regular, factor, self.main, order) if order > 1 else None
+            top = series.polynomial() if series else residue(regular, factor, self.main)
+            order += inverse.denominator.get(factor, 0)
             solved.append((top * Rational.from_factors(field, 1, {factor: -order})).shift(self.variable, -step))
             value = value - self.apply(solved[-1])
         fractions, value = principal_parts(value, self.main, list(filter(self._is_pole, value.denominator)))

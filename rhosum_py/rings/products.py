@@ -17,6 +17,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from math import factorial
+from typing import NamedTuple
 
 from rhosum_py.algebra.field import INDEX, Factor
 from rhosum_py.algebra.integers import prime_powers
@@ -221,15 +222,14 @@ def without_powers(value: Rational) -> tuple[Rational, dict[int, Linear]]:
     return value, field.exponent_forms(exponents)
 
 
+@remembered
 def finite_product(ring: Ring, term: Rational, start: Linear, count: int) -> Rational:
     """`term(start + 1) * ... * term(start + count)`, or the reciprocal of the terms down from `term(start)`."""
     if abs(count) > (MOST_FACTORS if start.terms or term.variables - {INDEX} else LARGEST_ARGUMENT):
         raise TooLargeError(f"a product of {abs(count)} factors is too large to write out")
     result, steps = ring.unit, range(min(count, 0), max(count, 0))
-    if start.terms and count and term == Rational.variable(ring.field, INDEX) and start.content == 1:
-        sign = 1 if start.terms[0][1] > 0 else -1  # the factors are known, so nothing needs factoring
-        factors = (ring.field.intern(ring.field.polynomial(start.plus(step + 1).scaled(sign))) for step in steps)
-        return Rational.from_factors(ring.field, sign ** abs(count), dict.fromkeys(factors, 1 if count > 0 else -1))
+    if len(steps) > 1 and not term.denominator and term.numerator.total_degree() == 1:
+        term.factored()  # its images then come with their factors
     for step in steps:
         value = term.substitute({INDEX: start.plus(step + 1)})
         result = result * value if count > 0 else result / value
@@ -270,6 +270,7 @@ def product(ring: Ring, term: Rational, bound: Linear) -> Element:
     return result * exponential(ring, scale, bound)
 
 
+@remembered
 def factorial_of(ring: Ring, argument: Linear, exponent: int = 1, factor: Factor | None = None) -> Element:
     """`(argument!)^exponent`, or the same for the factor `1 - q^j`; a negative power vanishes below 0."""
     if not argument.terms and argument.constant < 0 and exponent < 0:
@@ -277,6 +278,7 @@ def factorial_of(ring: Ring, argument: Linear, exponent: int = 1, factor: Factor
     return _irreducible_product(ring, factor or ring.field.intern(ring.field.generators[INDEX]), argument) ** exponent
 
 
+@remembered
 def gamma(ring: Ring, form: Linear, offset: Rational) -> Element:
     """`Gamma[form + offset]` for an offset that is no integer."""
     index = Rational.variable(ring.field, INDEX)
@@ -360,25 +362,47 @@ def _moving(term: Element) -> Monomial:
     return tuple(item for item in units if item[0].variables)
 
 
-def absorbed(units: Monomial, value: Rational) -> tuple[Monomial, Rational, list[Linear]]:
-    """Rewrites `value * units` as other units, a value and reciprocal factorials, with fewer poles in the value.
+class Absorbed(NamedTuple):
+    """`units / Product[(bound + step)!^count]`, where each `(atom, step, count)` is among the `factorials`."""
+
+    units: Monomial
+    factorials: list[tuple[Product, int, int]]
+    poles: Mapping[Factor, int]  # what is left of the denominator, powers of q apart
+
+    @property
+    def arguments(self) -> list[Linear]:
+        return [atom.bound.plus(step) for atom, step, _ in self.factorials]
+
+    def coefficient(self, value: Rational) -> Rational:
+        """What stands in front, in place of the value."""
+        for atom, step, count in self.factorials:
+            if step:
+                value = value * finite_product(atom.ring, atom.monic, atom.bound, step) ** count
+        return value
+
+
+def absorbed(units: Monomial, value: Rational) -> Absorbed:
+    """Rewrites `value * units` so that reciprocal factorials take in poles of the value.
 
     `1 / ((L + 2) * L!)` is finite at every integer: it is `(L + 1) / (L + 2)!`.
     """
-    rest: list[tuple[Atom, int]] = []
-    arguments = []
+    rest: Monomial = ()
+    factorials, poles = [], value.denominator
     for atom, power in units:
-        if not (isinstance(atom, Product) and atom.is_factorial and power < 0):
-            rest.append((atom, power))
+        if not (power < 0 and isinstance(atom, Product) and atom.is_factorial):
+            rest += ((atom, power),)
             continue
-        for done in range(-power):
-            step = max((_offset(factor, atom) for factor in value.denominator), default=0)
-            if step <= 0:
-                arguments += [atom.bound] * (-power - done)
-                break
-            value = value * finite_product(atom.ring, atom.monic, atom.bound, step)
-            arguments.append(atom.bound.plus(step))
-    return tuple(rest), value, arguments
+        offsets = {factor: step for factor in poles if (step := _offset(factor, atom)) > 0}
+        while offsets and power:
+            last = max(offsets, key=offsets.__getitem__)
+            count = min(-power, poles[last])
+            factorials.append((atom, offsets[last], count))
+            gained = finite_product(atom.ring, atom.monic, atom.bound, offsets[last]).factored()[1]
+            poles = {f: left for f, p in poles.items() if (left := p - count * gained.get(f, 0)) > 0}
+            offsets, power = {f: step for f, step in offsets.items() if f in poles}, power + count
+        if power:
+            factorials.append((atom, 0, -power))
+    return Absorbed(rest, factorials, poles)
 
 
 def _offset(factor: Factor, atom: Product) -> int:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Mapping
 
 from rhosum_py.algebra.linear import Linear
@@ -13,7 +12,7 @@ from rhosum_py.rings.regions import Region
 
 def confine_atoms(element: Element, region: Region) -> None:
     """Shrinks the region to the domain of the element's atoms."""
-    for atom, exponent in dict.fromkeys(item for units, sums in element.terms for item in units + sums):
+    for atom, exponent in {item: None for units, sums in element.terms for item in units + sums}:
         atom.confine(region, exponent)
 
 
@@ -21,10 +20,10 @@ def admit(element: Element, region: Region, strict: bool = False) -> Element:
     """Shrinks the region so that the element is finite on it, and drops the terms that vanish there."""
     kept = {}
     for (units, sums), value in element.terms.items():
-        _, rest, arguments = absorbed(units, value)
-        for factor in rest.denominator:
+        term = absorbed(units, value)
+        for factor in term.poles:
             region.avoid(factor, strict)
-        negative = [form for form in arguments if region.cone.is_bounded_below(form.scaled(-1))]
+        negative = [form for form in term.arguments if region.cone.is_bounded_below(form.scaled(-1))]
         if negative:
             region.require(negative[0].scaled(-1).minus(1))
         else:
@@ -47,7 +46,7 @@ def admit_inverse(unit: Element, region: Region, strict: bool = False) -> Elemen
 def has_pole(element: Element, images: Mapping[int, Linear]) -> bool:
     """Whether a denominator vanishes identically under the substitution."""
     field = element.ring.field
-    denominators = (absorbed(units, value)[1].denominator for (units, _), value in element.terms.items())
+    denominators = (absorbed(units, value).poles for (units, _), value in element.terms.items())
     return any(not field.image(factor, images)[0] for denominator in denominators for factor in denominator)
 
 
@@ -56,15 +55,22 @@ def value_at(element: Element, images: Mapping[int, Linear], region: Region) -> 
     ring = element.ring
     parts = []
     for (units, sums), value in element.terms.items():
-        rest, value, arguments = absorbed(units, value)
-        for factor in value.denominator:
-            for part in ring.field.image(factor, images)[1]:
+        term = absorbed(units, value)
+        for factor in term.poles:
+            content, found = ring.field.image(factor, images)
+            if not content:
+                raise ZeroDivisionError("a pole")
+            for part in found:
                 region.avoid(part)
-        factorials = [(atom, power) for atom, power in units if isinstance(atom, Product) and atom.is_factorial]
-        if not all(power < 0 or region.is_nonnegative(atom.bound.substitute(images)) for atom, power in factorials):
+        above = [atom.bound for atom, _ in term.units if isinstance(atom, Product) and atom.is_factorial]
+        if not all(region.is_nonnegative(bound.substitute(images)) for bound in above):
             raise ZeroDivisionError("the factorial of a negative integer")
-        kinds = zip(arguments, (atom.factor for atom, power in factorials for _ in range(-power)), strict=True)
-        counts = Counter(kinds).items()
-        reciprocals = ring.product(factorial_of(ring, form.substitute(images), -n, kind) for (form, kind), n in counts)
-        parts.append(ring.term(rest, sums, value).substitute(images) * reciprocals)
+        reciprocals = [
+            factorial_of(ring, atom.bound.substitute(images).plus(step), -count, atom.factor)
+            for atom, step, count in term.factorials
+        ]
+        if all(reciprocals):
+            parts.append(
+                ring.term(term.units, sums, term.coefficient(value)).substitute(images) * ring.product(reciprocals)
+            )
     return admit(ring.total(parts), region)

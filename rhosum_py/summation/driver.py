@@ -153,7 +153,7 @@ class Driver:
             return None
         edge = form.plus(here, -divisor)
         for (units, _), value in summand.terms.items():
-            if not any(zero.terms == edge.terms and zero <= edge for zero in absorbed(units, value)[2]):
+            if not any(zero.terms == edge.terms and zero <= edge for zero in absorbed(units, value).arguments):
                 return None
         first, last = inner.window(low, form)
         region.include(inner.projected(constant_form(first), last))

@@ -24,14 +24,13 @@ from math import comb
 from typing import NamedTuple, TypeAlias
 
 from rhosum_py.algebra.field import Factor
+from rhosum_py.algebra.first_order import LARGEST_DEGREE
 from rhosum_py.algebra.matrices import subtract_multiple
 from rhosum_py.algebra.rational import Rational, total
 from rhosum_py.algebra.taylor import expansion
 from rhosum_py.algebra.univariate import integer_roots, residue
 from rhosum_py.errors import TooLargeError
 from rhosum_py.rings.regions import Obstacle
-
-LARGEST_DEGREE = 1000
 
 
 class Letter(NamedTuple):

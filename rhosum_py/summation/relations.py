@@ -25,7 +25,8 @@ from rhosum_py.rings.regions import Obstacle, Region
 from rhosum_py.rings.values import admit, confine_atoms, has_pole
 from rhosum_py.summation.journal import Summed, note
 from rhosum_py.summation.nodes import Node, Plus, Times, formal, from_element, substitute, sum_over
-from rhosum_py.telescoping.parameterized import Shift, Shifts, Telescoper
+from rhosum_py.telescoping.gosper import shifts_of
+from rhosum_py.telescoping.parameterized import Shift, Telescoper
 from rhosum_py.telescoping.tactics import Test, tests_of
 
 if TYPE_CHECKING:
@@ -63,7 +64,7 @@ class Relations:
             plan,
         )
         tower = tower_for(summation.summand, summation.variable)
-        self.shifts = Shifts(tower, summation.summand, variables)
+        self.shifts = shifts_of(tower, summation.summand, variables)
         own = [atom for _, sums in summation.summand.terms for atom, _ in split(sums, summation.variable)[0]]
         self.holonomic = any(atom.system for atom in own)
         top = max((atom.rank for atom in own), default=())

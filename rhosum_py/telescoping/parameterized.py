@@ -60,14 +60,18 @@ class Shifts:
         self.tower = tower
         self.variables = variables
         self.origin: Shift = (0,) * len(variables)
-        self._steps = {self.origin: tower.reduce(summand)}
-        self._antidifferences = {self.origin: self._steps[self.origin].antidifference}
+        self._summand = summand
+        self._steps: dict[Shift, Reduction] = {}
+        self._antidifferences: dict[Shift, Element] = {}
 
     def _before(self, shift: Shift) -> tuple[Shift, int]:
         position = max(position for position, step in enumerate(shift) if step)
         return (*shift[:position], shift[position] - 1, *shift[position + 1 :]), self.variables[position]
 
     def _remainder(self, shift: Shift) -> Remainder:
+        if not self._steps:
+            self._steps[self.origin] = self.tower.reduce(self._summand)
+            self._antidifferences[self.origin] = self._steps[self.origin].antidifference
         if shift not in self._steps:
             earlier, variable = self._before(shift)
             self._steps[shift] = self.tower.reduce(self.tower.element(self._remainder(earlier)).shift(variable))

@@ -4,62 +4,110 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
-from flint import fmpq, fmpq_mat, nmod_mat
+from flint import fmpq, fmpq_mat, nmod, nmod_poly
 
 from rhosum_py.algebra.field import from_fraction, to_fraction
-from rhosum_py.algebra.matrices import PRIME, pivot_columns
-from rhosum_py.algebra.rational import Rational, total
+from rhosum_py.algebra.matrices import PRIME
+from rhosum_py.algebra.rational import Rational
 from rhosum_py.algebra.univariate import dense
 
 _SPARE_EQUATIONS = 6
 
 
-def unroll(
-    operator: Sequence[Rational], variable: int, values: Sequence[Fraction], start: int, count: int
-) -> list[Fraction]:
-    """So many values from `start` on, of a solution of a homogeneous recurrence that is regular from there."""
-    *lower, leading = (dense(part.numerator, variable) for part in operator)
-    known = [from_fraction(value) for value in values]
-    for offset in range(count - len(known)):
-        rest = sum((part(start + offset) * known[offset + step] for step, part in enumerate(lower)), fmpq(0))
-        known.append(-rest / leading(start + offset))
-    return [to_fraction(value) for value in known]
+def _unrolled(operator: Sequence[Any], values: list[Any], start: int, count: int) -> list[Any]:
+    """Extends the values in place, over Q or modulo the prime."""
+    *lower, leading = operator
+    for offset in range(len(values) - len(lower), count - len(lower)):
+        index = start + offset
+        rest = 0
+        for step, part in enumerate(lower, offset):
+            rest -= part(index) * values[step]
+        values.append(rest / leading(index))
+    return values
 
 
-def _columns(residues: Sequence[int], start: int, order: int) -> tuple[list[list[int]], int]:
-    """The columns `n^d y(n + i)` modulo the prime, by rising d, and the position of the first dependent one."""
-    rows = len(residues) - order
-    columns = [list(residues[step : step + rows]) for step in range(order + 1)]
-    while len(columns) < rows - _SPARE_EQUATIONS:
-        columns.append([(start + row) * value % PRIME for row, value in enumerate(columns[-order - 1])])
-    pivots = pivot_columns(nmod_mat(columns, PRIME).transpose())
-    return columns, next((count for count, pivot in enumerate(pivots) if count != pivot), len(pivots))
+def _first_dependence(residues: Sequence[nmod], order: int) -> list[int] | None:
+    """Of the columns `n^d y(n + i)` by rising (d, i): rows on which those before the first dependent one are regular.
+
+    None if that leaves no equations to spare. This is the order basis of Beckermann and Labahn ("A uniform approach
+    for the fast computation of matrix-type Padé approximants", 1994), of which only the residuals are kept: there
+    is one for each i, it vanishes on the rows that are done, and the pivot at row j is multiplied by `n - j`.
+    Row j of a residual is its coefficient of `t^(last - j)`, so that product is `t R' - (last - j) R` up to sign.
+    """
+    width, last = order + 1, len(residues) - order - 1
+    limit = max(width, last + 1 - _SPARE_EQUATIONS)
+    whole = nmod_poly(list(residues[::-1]), PRIME)
+    residuals = [whole.right_shift(order - step).truncate(last + 1) for step in range(width)]
+    queue = list(range(width))  # the last column in each residual, in rising order
+    pivots: list[tuple[int, int]] = []
+    while queue[0] < limit:
+        if residuals[queue[0] % width].is_zero():
+            return [row for column, row in pivots if column < queue[0]]
+        top = max(map(nmod_poly.degree, residuals))
+        column, *others = [column for column in queue if residuals[column % width].degree() == top]
+        pivot = residuals[column % width]
+        inverse = 1 / pivot.leading_coefficient()
+        for other in others:
+            residual = residuals[other % width]
+            residuals[other % width] = residual - pivot * (residual.leading_coefficient() * inverse)
+        residuals[column % width] = pivot.derivative().left_shift(1) - pivot * top
+        pivots.append((column, last - top))
+        queue[queue.index(column)] += width
+        queue.sort()
+    return None
 
 
-def guess(values: Sequence[Fraction], start: int, highest: int, unknown: Rational) -> list[Rational] | None:
-    """An operator of the least order, up to `highest`, that annihilates the values with equations to spare."""
-    residues = [value.numerator * pow(value.denominator, -1, PRIME) % PRIME for value in values]
-    best = None
-    for order in range(highest, 0, -1):
-        columns, count = _columns(residues, start, order)
-        if count == len(columns):
-            break
-        best = order, columns[:count]
-    if best is None or not best[1]:
-        return None
-    order, columns = best
-    count, exact = len(columns), [from_fraction(value) for value in values]
-    rows = [
-        [exact[row + column % (order + 1)] * (start + row) ** (column // (order + 1)) for column in range(count + 1)]
-        for row in pivot_columns(nmod_mat(columns, PRIME))
-    ]
-    solution = fmpq_mat([row[:-1] for row in rows]).solve(fmpq_mat([[-row[-1]] for row in rows]))
-    weights = [*(to_fraction(solution[row, 0]) for row in range(count)), Fraction(1)]
-    operator = [
-        total(unknown.field, (unknown**degree * weight for degree, weight in enumerate(weights[step :: order + 1])))
-        for step in range(order + 1)
-    ]
-    while not operator[-1]:
-        operator.pop()
-    return operator
+class Solution:
+    """The solution with these values from `start` on, of a homogeneous recurrence over Q[n] that is regular there."""
+
+    def __init__(self, operator: Sequence[Rational], variable: int, values: Sequence[Fraction], start: int) -> None:
+        self._field, self._variable, self._start = operator[0].field, variable, start
+        self._operator = [dense(part.numerator, variable) for part in operator]
+        self._values = [from_fraction(value) for value in values]
+
+    def _exact(self, count: int) -> list[fmpq]:
+        return _unrolled(self._operator, self._values, self._start, count)
+
+    def __getitem__(self, index: int) -> Fraction:
+        return to_fraction(self._exact(index - self._start + 1)[index - self._start])
+
+    def _residues(self, count: int) -> list[nmod]:
+        one = nmod(1, PRIME)
+        operator = [nmod_poly(part.numer(), PRIME) * (one / part.denom()) for part in self._operator]
+        return _unrolled(operator, [one * value.p / value.q for value in self._values], self._start, count)[:count]
+
+    def guess(self, count: int, highest: int) -> list[Rational] | None:
+        """An operator of the least order, up to `highest`, that annihilates so many values with equations to spare."""
+        try:
+            residues = self._residues(count)
+        except ZeroDivisionError:  # the prime divides a denominator
+            return None
+        best = None
+        for order in range(highest, 0, -1):
+            if (rows := _first_dependence(residues, order)) is None:
+                break
+            best = order, rows
+        return self._fitted(*best) if best and best[1] else None
+
+    def _fitted(self, order: int, rows: list[int]) -> list[Rational]:
+        """The operator in the first `len(rows) + 1` columns that annihilates these rows exactly."""
+        size, width, field = len(rows), order + 1, self._field
+        exact, left, right = self._exact(max(rows) + width), [], []
+        for row in rows:
+            window, index = exact[row : row + width], self._start + row
+            powers = [index**degree for degree in range(size // width + 1)]
+            entries = [value * power for power in powers for value in window]
+            left.append(entries[:size])
+            right.append([-entries[size]])
+        weights = [*fmpq_mat(left).solve(fmpq_mat(right)).entries(), fmpq(1)]
+        operator = []
+        for step in range(width):
+            polynomial = field.unit * 0
+            for weight in reversed(weights[step::width]):
+                polynomial = polynomial * field.generators[self._variable] + weight
+            operator.append(Rational(field, polynomial))
+        while not operator[-1]:
+            operator.pop()
+        return operator

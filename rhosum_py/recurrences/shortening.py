@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from rhosum_py.algebra.field import INDEX
-from rhosum_py.algebra.guessing import guess, unroll
+from rhosum_py.algebra.guessing import Solution
 from rhosum_py.algebra.linear import Linear, constant_form
-from rhosum_py.algebra.rational import Rational
 from rhosum_py.algebra.univariate import integer_poles, integer_roots
 from rhosum_py.nested.words import HERE, partial_sums
 from rhosum_py.recurrences.hypergeometric import HypergeometricSearch
@@ -49,20 +48,19 @@ def by_right_factor(equation: Equation, values: Values, highest: int) -> Equatio
     if len(first) < equation.order:
         return None
     count = min(_MOST_VALUES, (highest + 1) * (max(part.degree(variable) for part in operator) + 4) + 12)
-    unknown = Rational.variable(operator[0].field, variable)
-    candidate = guess(unroll(operator, variable, first, start, count), start, highest, unknown)
+    solution = Solution(operator, variable, first, start)
+    candidate = solution.guess(count, highest)
     if candidate is None or len(candidate) < 2:
         return None
     factor, cofactor = _common_right_factor(operator, candidate, variable)
     poles = [point for part in (*factor, *cofactor) for point in integer_poles(part, variable)]
     proved = _past(start, poles + integer_roots(cofactor[-1], variable))
-    known = unroll(operator, variable, first, start, proved - start + len(operator))
     for index in range(proved, proved + len(cofactor) - 1):
         terms = (
-            part.substitute({variable: constant_form(index)}) * known[index - start + step]
+            part.substitute({variable: constant_form(index)}) * solution[index + step]
             for step, part in enumerate(factor)
         )
-        if sum(terms, unknown * 0):
+        if sum(terms, equation.right_side.ring.null):
             return None
     return Equation(factor, equation.right_side, variable, proved).normalised()
 

@@ -12,9 +12,10 @@ from collections.abc import Hashable, Mapping, Sequence
 from functools import cache
 from typing import TypeVar
 
-from flint import fmpq, fmpz, nmod_mat
+from flint import fmpq, fmpq_mat, fmpz_poly, nmod, nmod_mat
 
-from rhosum_py.algebra.field import Field, Polynomial
+from rhosum_py.algebra.field import Factor, Field, Polynomial, to_fraction
+from rhosum_py.algebra.kernels import coprime, dot, kernel_vector
 from rhosum_py.algebra.rational import Rational, common_denominator, numerator_over
 
 Key = TypeVar("Key", bound=Hashable)
@@ -27,16 +28,24 @@ def sample_point(size: int) -> tuple[fmpq, ...]:
     return tuple(fmpq(generator.randrange(2**30, 2**31)) for _ in range(size))
 
 
-def _residue(value: Rational) -> int:
-    point = sample_point(value.field.size)
-    number = value.numerator(*point)
-    below = int(number.q)
-    for factor, power in value.denominator.items():
-        below = below * pow(int(factor.polynomial(*point).p), power, PRIME) % PRIME
-    return int(number.p) * pow(below, -1, PRIME) % PRIME
+def _images(field: Field, vectors: Sequence[Mapping[Key, Rational]], keys: Sequence[Key]) -> list[list[nmod]]:
+    """The entries at the sample point modulo the prime, in one row for each key."""
+    point, one, zero = sample_point(field.size), nmod(1, PRIME), nmod(0, PRIME)
+    known: dict[Factor, nmod] = {}
+
+    def residue(value: Rational) -> nmod:
+        below = one
+        for factor, power in value.denominator.items():
+            if (image := known.get(factor)) is None:
+                image = known[factor] = one * factor.polynomial(*point).p
+            below *= image if power == 1 else image**power
+        number = value.numerator(*point)
+        return number.p / (below * number.q)
+
+    return [[residue(vector[key]) if key in vector else zero for vector in vectors] for key in keys]
 
 
-def pivot_columns(matrix: nmod_mat) -> list[int]:
+def _pivot_columns(matrix: nmod_mat) -> list[int]:
     echelon, rank = matrix.rref()
     found: list[int] = []
     column = 0
@@ -47,65 +56,32 @@ def pivot_columns(matrix: nmod_mat) -> list[int]:
     return found
 
 
-def _without_content(field: Field, row: list[Polynomial]) -> list[Polynomial]:
-    entries = sorted(filter(None, row), key=len)
-    if not entries:
-        return row
-    content = entries[0]
-    for entry in entries[1:]:
-        if content.is_constant():
-            break
-        content = content.gcd(entry)
-    field.charge(20 * sum(map(len, entries)))
-    content = content * ((entries[0] / content).leading_coefficient())
-    return [entry / content for entry in row]
-
-
 def primitive(values: Sequence[Rational]) -> list[Rational]:
-    """The multiple of a vector that has coprime integer polynomials as entries, the last one leading positive."""
-    field = values[0].field
-    denominator = common_denominator(values)
-    row = _without_content(field, [numerator_over(value, denominator) for value in values])
-    above, below = fmpz(0), fmpz(1)
-    for entry in row:
-        for coefficient in entry.coeffs():
-            above, below = above.gcd(coefficient.p), below.lcm(coefficient.q)
-    last = next(entry for entry in reversed(row) if entry)
-    scale = fmpq(below, above if last.leading_coefficient() > 0 else -above)
-    return [Rational(field, entry * scale) for entry in row]
+    """The multiple of a vector that has coprime integer polynomials as entries, the last one leading positive.
 
-
-def _kernel_vector(field: Field, rows: list[list[Polynomial]]) -> list[Polynomial]:
-    """The kernel of r rows of length r + 1, the first r columns being independent."""
-    pending = [_without_content(field, row) for row in rows]
-    open_columns = list(range(len(rows)))
-    triangle = []
-    while pending:
-        _, chosen, column = min(
-            (len(row[column]) * sum(map(bool, row)), index, column)
-            for index, row in enumerate(pending)
-            for column in open_columns
-            if row[column]
-        )
-        pivot = pending.pop(chosen)
-        open_columns.remove(column)
-        triangle.append((column, pivot))
-        for index, row in enumerate(pending):
-            if row[column]:
-                common = pivot[column].gcd(row[column])
-                left, right = pivot[column] / common, row[column] / common
-                pending[index] = _without_content(
-                    field, [left * a - right * b for a, b in zip(row, pivot, strict=True)]
-                )
-    solution = [field.unit * 0] * len(rows) + [field.unit]
-    for column, row in reversed(triangle):
-        rest = sum((a * b for a, b in zip(row, solution, strict=True)), field.unit * 0)
-        common = rest.gcd(row[column])
-        scale = row[column] / common
-        solution = [entry * scale for entry in solution]
-        solution[column] = -rest / common
-        field.charge(20 * sum(map(len, solution)))
-    return solution
+    The entries are in lowest terms, so the content over their common denominator is that of their numerators.
+    """
+    field, denominator = values[0].field, common_denominator(values)
+    numerators = [value.numerator for value in values]
+    row = coprime(field, numerators)
+    numbers = [number for entry in row for number in entry.coeffs()]
+    integers, below = fmpq_mat(1, len(numbers), numbers).numer_denom()
+    scale = fmpq(below, fmpz_poly(integers.entries()).content())
+    if next(filter(None, reversed(row))).leading_coefficient() < 0:
+        scale = -scale
+    if not denominator and row is numerators and scale == 1:
+        return list(values)
+    result = []
+    for entry, value in zip(row, values, strict=True):
+        own = value.denominator
+        missing = {f: p - own.get(f, 0) for f, p in denominator.items() if p > own.get(f, 0)} if entry else {}
+        if not missing:
+            result.append(Rational(field, entry * scale))
+        elif entry.is_constant():  # its factors stay known
+            result.append(Rational.from_factors(field, to_fraction(entry.leading_coefficient() * scale), missing))
+        else:
+            result.append(Rational(field, entry * (field.expand(missing) * scale)))
+    return result
 
 
 def subtract_multiple(target: dict[Key, Rational], source: Mapping[Key, Rational], scale: Rational) -> None:
@@ -131,38 +107,70 @@ def _by_elimination(field: Field, vectors: Sequence[Mapping[Key, Rational]]) -> 
     return None if row else primitive([weights.get(column, Rational.of(field, 0)) for column in range(len(vectors))])
 
 
+def _triangular_keys(vectors: Sequence[Mapping[Key, Rational]]) -> list[Key] | None:
+    """For each vector its only key that no earlier one has, if they have this shape and so are independent."""
+    keys: list[Key] = []
+    for vector in vectors:
+        new = [key for key in vector if key not in keys]
+        if len(new) != 1 or not vector[new[0]]:
+            return None
+        keys += new
+    return keys
+
+
+def _solved(
+    field: Field, vectors: Sequence[Mapping[Key, Rational]], keys: Sequence[Key], others: Sequence[Key]
+) -> list[Rational] | None:
+    """The relation on the keys, where all vectors but the last are independent, if it holds on the others too."""
+    denominators = [common_denominator(vector.values()) for vector in vectors]
+    zero = field.unit * 0
+
+    def row(key: Key) -> list[Polynomial]:
+        pairs = zip(vectors, denominators, strict=True)
+        return [numerator_over(vector[key], below) if key in vector else zero for vector, below in pairs]
+
+    solution = kernel_vector(field, map(row, keys))
+    if any(dot(row(key), solution) for key in others):
+        return None
+    pairs = zip(solution, denominators, strict=True)
+    return primitive([Rational(field, entry * field.expand(below) if below else entry) for entry, below in pairs])
+
+
 def relation(field: Field, vectors: Sequence[Mapping[Key, Rational]]) -> list[Rational] | None:
     """Coprime polynomials c with `sum(c[i] * vectors[i]) == 0` and `c[-1] != 0`, or None.
 
     Of several relations, the one is returned that uses the earliest vectors.
     """
-    keys = list(dict.fromkeys(key for vector in vectors for key in vector))
-    zero = Rational.of(field, 0)
-    if not vectors[-1]:
-        return [zero] * (len(vectors) - 1) + [Rational.of(field, 1)]
+    *earlier, last = vectors
+    if not last:
+        return [Rational.of(field, 0)] * len(earlier) + [Rational.of(field, 1)]
+    support = {key: None for vector in earlier for key in vector}
+    if any(value for key, value in last.items() if key not in support):
+        return None
     if field.radicals and any(value.is_algebraic for vector in vectors for value in vector.values()):
         return _by_elimination(field, vectors)
-    keys.sort(key=lambda key: sum(vector[key].size for vector in vectors if key in vector))
-    image = [[_residue(vector[key]) if key in vector else 0 for key in keys] for vector in vectors]
-    used = pivot_columns(nmod_mat(image, PRIME).transpose())
-    if len(vectors) - 1 in used or not used:
+    if len(support) == len(earlier) and (keys := _triangular_keys(earlier)):
+        pivots = [vector[key] for vector, key in zip(earlier, keys, strict=True)]
+        if sum(map(len, earlier)) > len(keys) or any(p.denominator or not p.numerator.is_one() for p in pivots):
+            return _solved(field, vectors, keys, ())
+        return primitive([*(-last[key] if key in last else pivots[0] * 0 for key in keys), pivots[0]])
+    keys = list(support)
+    image = _images(field, vectors, keys)
+    used = _pivot_columns(nmod_mat(image, PRIME)) if keys else []
+    if len(earlier) in used or not used:
         return None
-    rows = pivot_columns(nmod_mat([image[column] for column in used], PRIME))
-    used.append(len(vectors) - 1)
-    denominators = [common_denominator(vectors[column].values()) for column in used]
-
-    def row(index: int) -> list[Polynomial]:
-        entries = (vectors[column].get(keys[index], zero) for column in used)
-        return [numerator_over(entry, below) for entry, below in zip(entries, denominators, strict=True)]
-
-    solution = _kernel_vector(field, [row(index) for index in rows])
-    for index in set(range(len(keys))) - set(rows):
-        if sum((a * b for a, b in zip(row(index), solution, strict=True)), zero.numerator):
-            return None
-    result = [zero] * len(vectors)
-    for column, entry, below in zip(used, solution, denominators, strict=True):
-        result[column] = Rational(field, entry * field.expand(below))
-    return primitive(result)
+    if len(keys) > len(used):  # the smallest rows that are independent come first
+        sizes = [sum([len(vector[key].numerator) for vector in vectors if key in vector]) for key in keys]
+        order = sorted(range(len(keys)), key=sizes.__getitem__)
+        rows = _pivot_columns(nmod_mat([[image[row][column] for row in order] for column in used], PRIME))
+        keys = list(dict.fromkeys([*(keys[order[row]] for row in rows), *keys]))
+    found = _solved(field, [*(vectors[column] for column in used), last], keys[: len(used)], keys[len(used) :])
+    if found is None or len(found) == len(vectors):
+        return found
+    result = [Rational.of(field, 0)] * len(vectors)
+    for column, entry in zip([*used, -1], found, strict=True):
+        result[column] = entry
+    return result
 
 
 def combination(

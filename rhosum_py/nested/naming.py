@@ -9,17 +9,17 @@ from itertools import permutations
 from math import factorial, gcd, log
 from typing import NamedTuple
 
-from rhosum_py.algebra.field import INDEX
+from rhosum_py.algebra.field import INDEX, Factor
 from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.algebra.symbolic import bernoulli
 from rhosum_py.expressions.tree import Tree, call, number, plus, power, ranged, times
-from rhosum_py.nested.basic_naming import BasicFamily, is_basic, name_basic
-from rhosum_py.nested.polynomials import Names, common_factor, compact_tree, linear_tree, rational_tree
+from rhosum_py.nested.basic_naming import SHIFTS, BasicFamily, is_basic, name_basic
+from rhosum_py.nested.factored import Value, common_factor, divided, exponent_sum
+from rhosum_py.nested.polynomials import Names, compact_tree, linear_tree, rational_tree
 from rhosum_py.rings.element import Monomial, Ring
 from rhosum_py.rings.products import Constant, Exponential, GammaConstant, Product
 
-_FARTHEST_SHIFT = 3
 _LONG_RUN = 6  # so many consecutive factors are written as a binomial
 
 
@@ -32,22 +32,68 @@ class _Family(NamedTuple):
     below: Rational | None = None
     twin: _Family | None = None  # another way to shift the same `tree(0)`
 
+    @property
+    def is_algebraic(self) -> bool:
+        return self.above.is_algebraic or (self.below is not None and self.below.is_algebraic)
+
     def quotient(self, shift: int) -> Rational:
         result = Rational.of(self.above.field, 1)
         for step in range(min(shift, 0) + 1, max(shift, 0) + 1):
             result = result * (self.above + step) / (1 if self.below is None else self.below + step)
         return result ** (self.exponent if shift > 0 else -self.exponent)
 
+    def exponents(self) -> dict[int, dict[Factor, int]]:
+        """The factors of the quotient for each shift."""
+        found: dict[int, dict[Factor, int]] = {0: {}}
+        for shift in SHIFTS[1:]:
+            sign, step = (1, shift) if shift > 0 else (-1, shift + 1)
+            powers = exponent_sum(found[shift - sign], _factors_of_sum(self.above, step), sign * self.exponent)
+            if self.below is not None:
+                powers = exponent_sum(powers, _factors_of_sum(self.below, step), -sign * self.exponent)
+            found[shift] = powers
+        return found
 
-def _cost(values: Sequence[Rational], divisor: Rational) -> int:
-    """How many factors the values have after the division; a pole in an integer variable counts double."""
-    cost, removed = 0, divisor.factored()[1]
-    for value in values:
-        powers = Counter(value.factored()[1])
-        powers.subtract(removed)
-        for factor, exponent in powers.items():
-            cost += abs(exponent) * (2 if exponent < 0 and min(factor.variables) <= value.field.levels else 1)
+
+def _factors_of_sum(value: Rational, step: int) -> dict[Factor, int]:
+    return (value + step).factored()[1] if value.variables else {}
+
+
+def _cost(values: Sequence[dict[Factor, int]], removed: dict[Factor, int]) -> int:
+    """How many more factors the values have after a division; a pole in an integer variable counts double."""
+    cost = 0
+    for factor, exponent in removed.items():
+        pole = -2 if min(factor.variables) <= factor.field.levels else -1
+        for value in values:
+            old = value.get(factor, 0)
+            new = old - exponent
+            cost += (new if new > 0 else pole * new) - (old if old > 0 else pole * old)
     return cost
+
+
+def _best_shifts(
+    families: Sequence[_Family | BasicFamily], values: Sequence[Rational], scale: Rational
+) -> list[tuple[_Family | BasicFamily, int]]:
+    """The way and the shift for each family that leave the fewest factors in the values over the scale."""
+    options = [[(way, shift) for shift in SHIFTS for way in (family, family.twin) if way] for family in families]
+    positions = [*range(len(families)), *range(len(families) - 1)]  # a later choice may change an earlier one
+    chosen, left = [0] * len(families), [value.factored()[1] for value in values]
+    if scale.is_algebraic or any(family.is_algebraic for family in families):  # each product is factored anew
+        quotients = [[way.quotient(shift) for way, shift in row] for row in options]
+        for position in positions:
+            others = scale / quotients[position][chosen[position]]
+            costs = [_cost(left, (others * quotient).factored()[1]) for quotient in quotients[position]]
+            chosen[position] = costs.index(min(costs))
+            scale = others * quotients[position][chosen[position]]
+    else:
+        left = [exponent_sum(value, scale.factored()[1], -1) for value in left]
+        tables = [[way.exponents() for way in (family, family.twin) if way] for family in families]
+        rows = [[table[shift] for shift in SHIFTS for table in ways] for ways in tables]
+        for position in positions:
+            left = [exponent_sum(value, rows[position][chosen[position]]) for value in left]
+            costs = [_cost(left, powers) for powers in rows[position]]
+            chosen[position] = costs.index(min(costs))
+            left = [exponent_sum(value, rows[position][chosen[position]], -1) for value in left]
+    return [row[choice] for row, choice in zip(options, chosen, strict=True)]
 
 
 class _Namer:
@@ -233,7 +279,7 @@ class _Namer:
 
         self.families.append(_Family(tree, exponent, offset + self.value(bound), offset))
 
-    def powers(self, common: Rational) -> tuple[list[Tree], Rational]:
+    def powers(self, common: Value) -> tuple[list[Tree], Rational]:
         """The powers, and the part of the common factor that they take in: `2 2^n` is `2^(1 + n)`."""
         trees: list[Tree] = []
         taken = self.value(1)
@@ -245,14 +291,14 @@ class _Namer:
                 inverse = (
                     all(exponent < 0 for exponent in factors.values()) and abs(content.numerator) == 1 and base != -1
                 )
-                shift = _power_in(common / taken, base)
-                taken = taken * base**shift
+                shift = _power_in(divided(common, taken), base)
+                taken = taken * base**shift if shift else taken
                 exponent = times(-1 if inverse else 1, plus(shift, self.names[variable]))
                 trees.append(call("Power", self.tree(base**-1 if inverse else base), exponent))
         return trees, taken
 
 
-def _power_in(value: Rational, base: Rational) -> int:
+def _power_in(value: Value, base: Rational) -> int:
     """s, if `base^s` is a whole numerator or denominator of the value's number, or is among its factors; else 0."""
     (content, factors), (own_content, own) = value.factored(), base.factored()
     if own:  # a negative power would hide a pole in the parameters
@@ -268,10 +314,10 @@ def _logarithm(value: Fraction) -> float:
     return log(value.numerator) - log(value.denominator)
 
 
-def _long_runs(value: Rational) -> Iterator[tuple[Rational, int, int]]:
+def _long_runs(value: Value) -> Iterator[tuple[Rational, int, int]]:
     """x, r and e for each long product `(x (x - 1) ... (x - r + 1))^e` among the factors."""
     factors = {factor: exponent for factor, exponent in value.factored()[1].items() if factor.linear is not None}
-    for factor, exponent in sorted(factors.items(), key=repr):
+    for factor, exponent in sorted(factors.items(), key=repr) if len(factors) >= _LONG_RUN else ():
         variable, count = max(factor.variables), 1
         if factor.linear is None or abs(slope := factor.linear.coefficient(variable)) > 1:
             continue
@@ -291,6 +337,8 @@ def name_units(
     ring: Ring, units: Monomial, values: Sequence[Rational], names: Names, index: str
 ) -> tuple[Tree, Rational]:
     """A tree and a rational function r with `tree = r * units`, chosen so that the `values / r` have few factors."""
+    if not units and any(len(value.factored()[1]) < _LONG_RUN for value in values) and not ring.field.radicals:
+        return 1, ring.unit
     tree, divisor = _named(_Namer(ring, names, index), ring, units, values)
     if _crossing_poles(values) and (poles := _crossing_poles([value / divisor for value in values])):
         namer = _Namer(ring, names, index)
@@ -303,12 +351,13 @@ def name_units(
 
 def _named(namer: _Namer, ring: Ring, units: Monomial, values: Sequence[Rational]) -> tuple[Tree, Rational]:
     namer.take(tuple(sorted(units, key=repr)))  # so that the order of the input leaves no trace
-    namer.join_multiples()
-    namer.join_gammas()
-    namer.join_fractions()
-    namer.absorb_poles()
-    namer.join_quotients()
-    namer.join_binomials()
+    if namer.factorials or namer.rising:
+        namer.join_multiples()
+        namer.join_gammas()
+        namer.join_fractions()
+        namer.absorb_poles()
+        namer.join_quotients()
+        namer.join_binomials()
     for bound, exponent in sorted(namer.factorials.items()):
         if exponent:
             namer.add_factorial(bound, exponent)
@@ -319,20 +368,15 @@ def _named(namer: _Namer, ring: Ring, units: Monomial, values: Sequence[Rational
         if exponent:
             namer.add_gamma(argument, exponent)
     divisor = namer.scale
-    trees, basic = name_basic(ring, units, namer.names, namer.index)
-    families: list[_Family | BasicFamily] = [*namer.families, *basic]
-    shifts = sorted(range(-_FARTHEST_SHIFT, _FARTHEST_SHIFT + 1), key=lambda shift: (abs(shift), -shift))
-    chosen = [(ring.unit, family.tree(0)) for family in families]
-    for position in [*range(len(families)), *range(len(families) - 1)]:  # a later choice may change an earlier one
-        family, others = families[position], divisor / chosen[position][0]
-        options = [(way.quotient(shift), way, shift) for shift in shifts for way in (family, family.twin) if way]
-        quotient, way, shift = min(options, key=lambda option: _cost(values, others * option[0]))
-        chosen[position], divisor = (quotient, way.tree(shift)), others * quotient
-    trees += [power(tree, family.exponent) for family, (_, tree) in zip(families, chosen, strict=True)]
+    trees, basic = name_basic(ring, units, namer.names, namer.index) if ring.field.bases else ([], [])
+    if namer.families or basic:
+        for way, shift in _best_shifts([*namer.families, *basic], values, divisor):
+            trees.append(power(way.tree(shift), way.exponent))
+            divisor = divisor * way.quotient(shift) if shift else divisor
     common = common_factor(values)
-    for top, count, exponent in _long_runs(common / divisor):
+    for top, count, exponent in _long_runs(divided(common, divisor)):
         trees.append(power(call("Binomial", namer.tree(top), count), exponent))
         for step in range(count):
             divisor = divisor * ((top - step) / (step + 1)) ** exponent
-    powers, taken = namer.powers(common / divisor)
+    powers, taken = namer.powers(divided(common, divisor))
     return times(*powers, *trees, *namer.trees), divisor * taken

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from math import gcd, lcm
 
-from rhosum_py.algebra.field import Field
+from rhosum_py.algebra.field import Factor, Field, Polynomial, to_fraction
 from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.radicals import prime_orders, squares
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.expressions.tree import Call, Tree, call, number, plus, power, times
+from rhosum_py.nested.factored import Value
 
 Names = Mapping[int, Tree]
 
 
 def linear_tree(form: Linear, names: Names) -> Tree:
-    return plus(form.constant, *(times(slope, names[variable]) for variable, slope in form.terms))
+    return plus(form.constant, *[times(slope, names[variable]) for variable, slope in form.terms])
 
 
 def _monomial(field: Field, powers: Sequence[int], names: Names) -> list[Tree]:
@@ -38,27 +38,43 @@ def _monomial(field: Field, powers: Sequence[int], names: Names) -> list[Tree]:
     return trees
 
 
+def _expanded_tree(field: Field, polynomial: Polynomial, variables: frozenset[int], names: Names) -> Tree:
+    numbers = [int(value.p) if value.q == 1 else to_fraction(value) for value in polynomial.coeffs()]
+    if not variables:
+        return numbers[0] if numbers else 0
+    is_plain = not (field.bases or field.halved or field.symbolic_powers) and variables.isdisjoint(field.radicals)
+    if is_plain and len(variables) == 1 and len(numbers) > polynomial.total_degree():
+        name, constant = names[min(variables)], numbers.pop()
+        return plus(constant, *[times(value, power(name, degree)) for degree, value in enumerate(numbers[::-1], 1)])
+    integers = field.levels + 1
+    terms = list(zip([tuple(map(int, powers)) for powers in polynomial.monoms()], numbers, strict=True))
+    terms.sort(key=lambda term: (term[0][:integers], term[0][::-1]))
+    if not is_plain:
+        return plus(*[times(value, *_monomial(field, powers, names)) for powers, value in terms])
+    slots = sorted(variables, key=lambda slot: (slot < integers, slot))
+    return plus(*[times(value, *[power(names[s], powers[s]) for s in slots if powers[s]]) for powers, value in terms])
+
+
 def polynomial_tree(polynomial: Rational, names: Names) -> Tree:
     """Expanded, with low powers first, as Mathematica writes it."""
-    terms = []
-    for powers, coefficient in sorted(
-        polynomial.monomials(), key=lambda term: (term[0][: polynomial.field.levels + 1], term[0][::-1])
-    ):
-        terms.append(times(number(coefficient), *_monomial(polynomial.field, powers, names)))
-    return plus(*terms)
+    return _expanded_tree(polynomial.field, polynomial.numerator, polynomial.variables, names)
 
 
 def _starts_with_minus(tree: Tree) -> bool:
     while isinstance(tree, Call) and tree.head in ("Plus", "Times"):
         tree = tree.arguments[0]
-    return isinstance(tree, int | Fraction) and tree < 0
+    return not isinstance(tree, (Call, str)) and tree < 0
 
 
-def _basic_tree(value: Rational, names: Names) -> Tree:
+def _precedence(factor: Factor) -> tuple[int, int, str]:
+    return len(factor.polynomial), len(factor.text), factor.text
+
+
+def _basic_tree(value: Value, names: Names) -> Tree:
     """Factored, with one power of each base in front, and `1 - a q^n` rather than `a q^n - 1`."""
     field, (content, factors) = value.field, value.factored()
     front, parts = [0] * field.size, []
-    for factor in sorted(factors, key=lambda factor: (len(factor.polynomial), len(factor.text), factor.text)):
+    for factor in sorted(factors, key=_precedence):
         terms = Rational.of(field, factor).monomials()
         lowest, sign = terms[-1]
         moving = len(terms) == 1 or not factor.variables.isdisjoint(field.powers)
@@ -83,34 +99,28 @@ def _sparsest(polynomial: Rational) -> Rational:
     return Rational(field, result)
 
 
-def rational_tree(value: Rational, names: Names) -> Tree:
-    """Factored; `1/(1 - x)` rather than `-1/(-1 + x)`."""
+def rational_tree(value: Value, names: Names, known: dict[Factor, Tree] | None = None) -> Tree:
+    """Factored; `1/(1 - x)` rather than `-1/(-1 + x)`. `known` keeps the trees of factors under these names."""
     content, factors = value.factored()
+    if not factors:
+        return number(content)
     if value.field.bases:
         return _basic_tree(value, names)
     parts = []
-    if value.is_algebraic and prime_orders(value.field):  # factors are not unique there
+    if isinstance(value, Rational) and value.is_algebraic and prime_orders(value.field):  # factors are not unique there
         plain = Rational.from_factors(value.field, content, {f: p for f, p in factors.items() if not f.is_algebraic})
         rest = _sparsest(value / plain)
         if rest.numerator.leading_coefficient() < 0:
             content, rest = -content, -rest
         parts, factors = [polynomial_tree(rest, names)], plain.factored()[1]
-    for factor in sorted(factors, key=lambda factor: (len(factor.polynomial), len(factor.text), factor.text)):
-        polynomial = Rational.of(value.field, factor)
-        tree = polynomial_tree(polynomial, names)
-        if content < 0 and factors[factor] % 2 and _starts_with_minus(tree):
-            content, tree = -content, polynomial_tree(-polynomial, names)
+    scale, known = number(content), {} if known is None else known
+    for factor in sorted(factors, key=_precedence):
+        if (tree := known.get(factor)) is None:
+            tree = known[factor] = _expanded_tree(value.field, factor.polynomial, factor.variables, names)
+        if factors[factor] % 2 and scale.numerator < 0 and _starts_with_minus(tree):
+            scale, tree = -scale, _expanded_tree(value.field, -factor.polynomial, factor.variables, names)
         parts.append(power(tree, factors[factor]))
-    return times(number(content), *parts)
-
-
-def common_factor(values: Sequence[Rational]) -> Rational:
-    """The factors that all the values have, above or below, and the number that makes their contents coprime."""
-    contents, factors = zip(*(value.factored() for value in values), strict=True)
-    content = Fraction(gcd(*(part.numerator for part in contents)), lcm(*(part.denominator for part in contents)))
-    exponents = {factor: [part.get(factor, 0) for part in factors] for factor in factors[0]}
-    shared = {factor: max(min(found), 0) + min(max(found), 0) for factor, found in exponents.items()}
-    return Rational.from_factors(values[0].field, content, shared)
+    return times(scale, *parts)
 
 
 def compact_tree(value: Rational, names: Names) -> Tree:

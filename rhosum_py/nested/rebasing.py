@@ -179,7 +179,7 @@ def rebased(element: Element, eligible: Callable[[Nested], bool]) -> Element:
     results = [_search(element, eligible, eager=False)]
     if any(isinstance(atom, Nested) and any(map(_has_product, atom.word)) for atom in element.atoms()):
         results.append(_search(element, eligible, eager=True))
-    return min(map(_merged, results), key=_cost)
+    return min(map(_merged, results), key=_cost) if len(results) > 1 else _merged(results[0])
 
 
 def _is_usual(word: Word) -> bool:
@@ -193,6 +193,11 @@ def _is_progress(atom: Nested, word: Word, image: Element) -> bool:
     return _is_usual(word) and all(_precedence(other) < _precedence(atom) for other in others)
 
 
+def _is_settled(atom: Nested) -> bool:
+    """Whether it is an S-sum, which has no variants."""
+    return all(letter.linear == HERE for letter in atom.word)
+
+
 def _search(element: Element, eligible: Callable[[Nested], bool], eager: bool) -> Element:
     """An `eager` search takes the usual sums even at a loss, since later exchanges may repay it."""
     done: list[tuple[Atom, Element]] = []
@@ -201,11 +206,12 @@ def _search(element: Element, eligible: Callable[[Nested], bool], eager: bool) -
         atoms = [
             atom
             for atom in element.atoms()
-            if isinstance(atom, Nested) and atom not in tried and not atom.parameters and eligible(atom)
+            if isinstance(atom, Nested) and atom not in tried and not atom.parameters and not _is_settled(atom)
+            if eligible(atom)
         ]
         if not atoms:
             return element
-        atom = max(atoms, key=_precedence)
+        atom = max(atoms, key=_precedence) if len(atoms) > 1 else atoms[0]
         tried.add(atom)
         if len(atom.word) > _DEEPEST or any(letter.letter.basic for letter in atom.word):
             continue

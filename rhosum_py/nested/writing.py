@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from math import gcd, lcm
 
-from rhosum_py.algebra.field import INDEX
+from rhosum_py.algebra.field import INDEX, Factor
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.errors import InternalError
 from rhosum_py.expressions.printer import write
-from rhosum_py.expressions.tree import Tree, call, free_symbols, fresh_name, plus, power, ranged, subtrees, times
+from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, fresh_name, plus, power, ranged, times
+from rhosum_py.nested.factored import Value, common_factor, divided, expanded
 from rhosum_py.nested.naming import name_units
-from rhosum_py.nested.polynomials import Names, common_factor, compact_tree, linear_tree, rational_tree
+from rhosum_py.nested.polynomials import Names, compact_tree, linear_tree, rational_tree
 from rhosum_py.nested.rebasing import Alias, alias_of, base_of, rebased
 from rhosum_py.nested.words import HERE, Nested, Word, lyndon_at, summand
 from rhosum_py.rings.element import Atom, Element, Monomial, Ring
@@ -28,7 +30,19 @@ class Labelled(Atom):
 
 
 def _size(tree: Tree) -> int:
-    return sum(1 for _ in subtrees(tree))
+    parts = [tree]
+    for part in parts:
+        if isinstance(part, Call):
+            parts += part.arguments
+    return len(parts)
+
+
+def _order(trees: Sequence[Tree]) -> list[int]:
+    """The positions of the trees by size, and then by spelling."""
+    if len(trees) < 2:
+        return [0] * len(trees)
+    sizes = list(map(_size, trees))
+    return sorted(range(len(trees)), key=lambda i: (sizes[i], repr(trees[i]) if sizes.count(sizes[i]) > 1 else ""))
 
 
 def _modulus(atom: Atom) -> int:
@@ -39,7 +53,8 @@ def _modulus(atom: Atom) -> int:
 
 
 def _length(tree: Tree) -> int:
-    return sum(character not in "() " for character in write(tree))
+    text = write(tree)
+    return len(text) - sum(map(text.count, "() "))
 
 
 class Writer:
@@ -50,27 +65,33 @@ class Writer:
         self.names: Names = {**{slot: name for name, slot in ring.field.parameters.items()}, **names}
         self._taken = taken.union(*map(free_symbols, self.names.values()))
         self._index = next((name for name in "ijkl" if name not in self._taken), fresh_name("i", self._taken))
+        self._factors: dict[Factor, Tree] = {}
+        self._words: dict[Atom, Tree] = {}
 
-    def rational(self, value: Rational) -> Tree:
-        return rational_tree(value, self.names)
+    def rational(self, value: Value) -> Tree:
+        return rational_tree(value, self.names, self._factors)
 
     def write(self, element: Element) -> Tree:
         """A sum with one term for each product."""
+        if len(element.terms) == 1 and (value := element.as_rational()) is not None and not value.variables:
+            return self.rational(value)
         return self._expanded(self._with_multiples(element))
 
     def present(self, element: Element) -> Tree:
         """An answer, in the shortest form that is found: over other sums, or with a factor taken out."""
-        element = self._with_multiples(rebased(element, lambda atom: not _modulus(atom)))
-        element = rebased(element, lambda atom: bool(_modulus(atom)))
+        if any(sums for _, sums in element.terms):
+            element = self._with_multiples(rebased(element, lambda atom: not _modulus(atom)))
+            element = rebased(element, lambda atom: bool(_modulus(atom)))
         forms = [self._expanded(element)]
         if (groups := len({units for units, _ in element.terms})) < 2:
             return forms[0]
         if groups == len(element.terms) <= _FEW_TERMS:
-            common = common_factor(list(element.terms.values()))
+            common = expanded(common_factor(list(element.terms.values())))
             denominators = [value.factored()[0].denominator for value in element.terms.values()]
             common = common * (lcm(*denominators) // gcd(*denominators))
             forms.append(times(self.rational(common), self._expanded(element * common**-1)))
-        return min(*self._with_parity(element), *reversed(forms), forms[0], key=_length)
+        forms = [*self._with_parity(element), *reversed(forms)]
+        return min(forms, key=_length) if len(forms) > 1 else forms[0]
 
     def _with_parity(self, element: Element) -> list[Tree]:
         """`(1 ± (-1)^n) * rest`, if the element has this form."""
@@ -87,12 +108,12 @@ class Writer:
         for (units, sums), value in element.terms.items():
             groups.setdefault(units, {})[sums] = value
         parts = [self._group(units, terms) for units, terms in groups.items()]
-        return plus(*sorted(parts, key=lambda part: (_size(part), repr(part))))
+        return plus(*[parts[position] for position in _order(parts)])
 
     def _with_multiples(self, element: Element) -> Element:
         """`S[m, a n]` in place of `Sum[1/(a j + b)^m]`: for a = 2 always, else if no such sum is left."""
-        moduli = {_modulus(atom) for atom in element.atoms()} - {0}
-        for modulus in range(_LARGEST_MULTIPLE, 1, -1):
+        moduli = {_modulus(atom) for atom in element.atoms()} - {0, 1}
+        for modulus in range(_LARGEST_MULTIPLE, 1, -1) if moduli else ():
             for atom in sorted(element.atoms(), key=repr) if any(whole % modulus == 0 for whole in moduli) else ():
                 if isinstance(atom, Nested) and _modulus(atom) == modulus and atom in set(element.atoms()):
                     other, order = self._with_multiple(element, atom, modulus), atom.word[0].letter.order
@@ -116,26 +137,28 @@ class Writer:
 
     def _group(self, units: Monomial, terms: dict[Monomial, Rational]) -> Tree:
         front, divisor = name_units(self.ring, units, list(terms.values()), self.names, self._index)
-        written = [(self._sums(sums), value / divisor) for sums, value in terms.items()]
-        written.sort(key=lambda item: (_size(item[0]), repr(item[0])))
-
-        def with_factor(common: Rational) -> Tree:
-            bracket = plus(*(times(self.rational(value / common), sums) for sums, value in written))
-            return times(self.rational(common), front, bracket)
-
-        if len(written) == 1:
-            return with_factor(written[0][1])
-        return min(with_factor(self.ring.unit), with_factor(common_factor([value for _, value in written])), key=_size)
+        trees, values = list(map(self._sums, terms)), [divided(value, divisor) for value in terms.values()]
+        if len(trees) == 1:
+            return times(self.rational(values[0]), front, trees[0])
+        order = _order(trees)
+        whole = times(front, plus(*[times(self.rational(values[i]), trees[i]) for i in order]))
+        common = common_factor([values[i] for i in order])
+        content, factors = common.factored()
+        if content == 1 and not factors:
+            return whole
+        bracket = plus(*[times(self.rational(divided(values[i], common)), trees[i]) for i in order])
+        return min(whole, times(self.rational(common), front, bracket), key=_size)
 
     def _sums(self, sums: Monomial) -> Tree:
         parts = [power(self._atom(atom), exponent) for atom, exponent in sums]
-        return times(*sorted(parts, key=lambda part: (_size(part), repr(part))))
+        return times(*[parts[position] for position in _order(parts)])
 
     def _atom(self, atom: Atom) -> Tree:
-        if isinstance(atom, Nested):
-            return self._word(atom.word, linear_tree(atom.argument, self.names))
-        if isinstance(atom, Alias):
-            return self._word(atom.word, linear_tree(atom.argument, self.names), atom.low)
+        if isinstance(atom, (Nested, Alias)):
+            if atom not in self._words:
+                low = atom.low if isinstance(atom, Alias) else 1
+                self._words[atom] = self._word(atom.word, linear_tree(atom.argument, self.names), low)
+            return self._words[atom]
         if isinstance(atom, Labelled):
             return atom.label(self.names)
         raise InternalError("a sum without a closed form was about to be printed")
@@ -149,12 +172,13 @@ class Writer:
             body = times(inner.write(word[0].element), inner._word(word[1:], self._index))
             return ranged("Sum", body, self._index, low, bound)
         orders = [letter.letter.order for letter in word]
-        bases = [base_of(self.ring, letter.units) for letter in word]
         weights: list[Tree] = []
-        if all(base in (1, -1) for base in bases):
-            orders = [order if base == 1 else -order for order, base in zip(orders, bases, strict=True)]
-        else:
-            weights.append(call("List", *(compact_tree(base, self.names) for base in bases)))
+        if any(letter.units for letter in word):
+            bases = [base_of(self.ring, letter.units) for letter in word]
+            if all(base in (1, -1) for base in bases):
+                orders = [order if base == 1 else -order for order, base in zip(orders, bases, strict=True)]
+            else:
+                weights.append(call("List", *(compact_tree(base, self.names) for base in bases)))
         if all(form == HERE for form in forms):
             return call("S", *orders, *weights, bound)
         triples = (call("List", form.content, form.constant, order) for form, order in zip(forms, orders, strict=True))

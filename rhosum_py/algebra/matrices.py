@@ -132,6 +132,10 @@ def _solved(
     solution = kernel_vector(field, map(row, keys))
     if any(dot(row(key), solution) for key in others):
         return None
+    for factor in list(denominators[0]):
+        if shared := min([below.get(factor, 0) for below in denominators]):
+            for below in denominators:
+                below[factor] -= shared
     pairs = zip(solution, denominators, strict=True)
     return primitive([Rational(field, entry * field.expand(below) if below else entry) for entry, below in pairs])
 

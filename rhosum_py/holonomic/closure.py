@@ -5,13 +5,27 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-from rhosum_py.algebra.matrices import relation
+from rhosum_py.algebra.matrices import primitive, relation
 from rhosum_py.algebra.rational import Rational
+from rhosum_py.holonomic.systems import SumMember
 from rhosum_py.recurrences.operators import Equation, compose
 from rhosum_py.rings.element import Atom, Element, Shape
 from rhosum_py.rings.regions import Obstacle
 
 HIGHEST_ORDER = 60
+
+
+def _defining(element: Element, variable: int, start: int) -> Equation | None:
+    """The recurrence of X, if the element is X and its system is only that recurrence."""
+    atom = next(element.atoms(), None)
+    if not isinstance(atom, SumMember) or atom.offset != (0,) or element != element.ring.term((), ((atom, 1),)):
+        return None
+    (rule, *others), order = atom.owner.relations or [None], len(atom.siblings)
+    if rule is None or others or rule.leading != (order,) or variable not in atom.variables:
+        return None
+    operator = [rule.coefficients.get((step,), element.ring.null) for step in range(order + 1)]
+    is_normal = operator[0] and primitive(operator) == operator
+    return Equation(operator, rule.right_side, variable, start) if is_normal else None
 
 
 def annihilate(element: Element, variable: int, start: int, unwanted: Callable[[Atom], bool] | None = None) -> Equation:
@@ -21,14 +35,19 @@ def annihilate(element: Element, variable: int, start: int, unwanted: Callable[[
     def must_cancel(shape: Shape) -> bool:
         return unwanted is None or any(unwanted(atom) for atom, _ in shape[1])
 
-    shifts = [element]
-    while (operator := relation(ring.field, [shift.filtered(must_cancel).terms for shift in shifts])) is None:
+    known = _defining(element, variable, start)
+    if known and all(map(must_cancel, element.terms)) and not any(map(must_cancel, known.right_side.terms)):
+        return known
+    shifts, vectors = [element], [element.filtered(must_cancel).terms]
+    while (operator := relation(ring.field, vectors)) is None:
         if len(shifts) > HIGHEST_ORDER:
             raise Obstacle(f"no recurrence of order up to {HIGHEST_ORDER} was found")
         shifts.append(shifts[-1].shift(variable))
+        vectors.append(shifts[-1].filtered(must_cancel).terms)
     rests = (shift.filtered(lambda shape: not must_cancel(shape)) for shift in shifts)
     right_side = ring.total(rest * weight for rest, weight in zip(rests, operator, strict=True))
-    return Equation(operator, right_side, variable, start).normalised()
+    equation = Equation(operator, right_side, variable, start)
+    return equation if operator[0] else equation.normalised()
 
 
 def homogeneous(equation: Equation) -> Equation:

@@ -22,9 +22,9 @@ def is_better_left(given: Tree, normal: Tree) -> bool:
     if not (parts := range_of(given)):
         return False
     body, _, low, high = parts
-    if not isinstance(low, int) or not free_symbols(high) or free_symbols(high) & free_symbols(body):
+    if not isinstance(low, int) or not (symbols := free_symbols(high)) or symbols & free_symbols(body):
         return False
     if any(isinstance(part, Call) and part.head not in _HEADS for tree in (body, high) for part in subtrees(tree)):
         return False
     sizes = [sum(1 for _ in subtrees(tree)) for tree in (given, normal)]
-    return _depth(normal) >= _depth(given) and 2 * sizes[1] > 3 * sizes[0]
+    return 2 * sizes[1] > 3 * sizes[0] and _depth(normal) >= _depth(given)

@@ -32,7 +32,9 @@ class Equation(NamedTuple):
         gap = next(step for step, part in enumerate(self.coefficients) if part)
         coefficients = [part.shift(self.variable, -gap) for part in self.coefficients[gap:]]
         scaled = primitive(coefficients)
-        scale = scaled[-1] / coefficients[-1] if scaled[-1] != coefficients[-1] else self.right_side.ring.unit
+        if scaled[-1] == coefficients[-1]:
+            return Equation(scaled, self.right_side.shift(self.variable, -gap), self.variable, self.start + gap)
+        scale = scaled[-1] / coefficients[-1]
         start = max([self.start + gap, *(root + 1 for root in integer_roots(scale, self.variable))])
         return Equation(scaled, self.right_side.shift(self.variable, -gap) * scale, self.variable, start)
 

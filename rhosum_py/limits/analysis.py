@@ -314,9 +314,9 @@ class Analysis:
     def _remainder(self, expander: Expander, term: Tree, growth: list[Tree]) -> Series:
         """The partial sums less the growth, without their constant term."""
         series = expander.expand(term).antidifference(expander.length) + expander.expand(times(-1, plus(*growth)))
-        if Scale() in series.parts:
-            series.parts[Scale()].terms.pop((0, 0), None)
-        return series
+        if (part := series.parts.get(Scale())) is None:
+            return series
+        return Series(series.parts | {Scale(): Part({k: c for k, c in part.terms.items() if k != (0, 0)}, part.error)})
 
 
 def _number(tree: Tree, point: dict[str, int | Fraction]) -> numbers.Number:

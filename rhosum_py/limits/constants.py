@@ -16,21 +16,22 @@ from rhosum_py.limits.words import collect
 #: Pairs of an atom and its exponent. An atom is a tree, a scalar (such as a prime, under a root), or a placeholder.
 Monomial: TypeAlias = frozenset[tuple[Hashable, Scalar]]
 
-_EMPTY: Monomial = frozenset()
+EMPTY: Monomial = frozenset()
 _TRIAL_DIVISION = 10_000
 
 
 class Constant:
     """Immutable. Two constants with equal `terms` are equal; the converse needs independent atoms."""
 
-    __slots__ = ("terms",)
+    __slots__ = ("_hash", "terms")
 
     def __init__(self, terms: dict[Monomial, Scalar]) -> None:
         self.terms = terms
+        self._hash: int | None = None
 
     @staticmethod
     def of(value: Scalar | int) -> Constant:
-        return Constant({_EMPTY: Fraction(value) if isinstance(value, int) else value} if value else {})
+        return Constant({EMPTY: Fraction(value) if isinstance(value, int) else value} if value else {})
 
     @staticmethod
     def atom(atom: Hashable, exponent: Scalar | int = 1) -> Constant:
@@ -48,7 +49,9 @@ class Constant:
         return isinstance(other, Constant) and self.terms == other.terms
 
     def __hash__(self) -> int:
-        return hash(frozenset(self.terms.items()))
+        if self._hash is None:
+            self._hash = hash(frozenset(self.terms.items()))
+        return self._hash
 
     def __repr__(self) -> str:
         return f"Constant({self.terms})"
@@ -62,14 +65,18 @@ class Constant:
     def __mul__(self, other: Constant | Scalar | int) -> Constant:
         if not isinstance(other, Constant):
             return Constant({monomial: c * other for monomial, c in self.terms.items()} if other else {})
+        if self is ONE or other is ONE:
+            return other if self is ONE else self
         for a, b in ((self, other), (other, self)):
-            if len(b.terms) == 1 and _EMPTY in b.terms:
-                return a * b.terms[_EMPTY]
-        products = ((_product(a, b), c * d) for a, c in self.terms.items() for b, d in other.terms.items())
+            if len(b.terms) == 1 and EMPTY in b.terms:
+                return a * b.terms[EMPTY]
+        products = ((monomial_product(a, b), c * d) for a, c in self.terms.items() for b, d in other.terms.items())
         return Constant(collect((monomial, c * factor) for (monomial, factor), c in products))
 
     def __pow__(self, exponent: Scalar | int) -> Constant:
         """The principal power."""
+        if self is ONE:
+            return ONE
         if isinstance(exponent, int) or (isinstance(exponent, Fraction) and exponent.denominator == 1):
             return self._whole_power(int(exponent))
         if not self:
@@ -177,7 +184,7 @@ def _normal(powers: Iterable[tuple[Hashable, Scalar]]) -> tuple[Monomial, Scalar
 
 
 @lru_cache(maxsize=50_000)
-def _product(a: Monomial, b: Monomial) -> tuple[Monomial, Scalar]:
+def monomial_product(a: Monomial, b: Monomial) -> tuple[Monomial, Scalar]:
     return _normal([*a, *b])
 
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from rhosum_py.algebra.symbolic import Scalar, Symbolic, bernoulli
+from rhosum_py.algebra.truncated import stirling
 from rhosum_py.errors import UndefinedError, UnsupportedError
 from rhosum_py.expressions.printer import excerpt
 from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, plus, power, range_of, ranged, replace, times
@@ -26,6 +27,7 @@ TAIL = "#Tail"
 
 _ONE, _NIL = Fraction(1), Fraction(0)
 _E = Constant.atom("E")
+_ROOT_OF_TWO_PI = {sign: (PI * 2) ** (sign * HALF) for sign in (1, -1)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -227,8 +229,13 @@ class Expander:
         """Gamma[slope n + shift]^sign"""
         if not slope:
             return Series.term(self._constant(call("Gamma", scalar_tree(shift))) ** sign)
+        if isinstance(shift, Fraction):
+            exponent, d = (shift - HALF) * sign, slope * sign
+            size = ONE if slope == 1 else Constant.of(slope)
+            front = Series.term(_ROOT_OF_TWO_PI[sign] * size**exponent, exponent, base=size**d, d=d)
+            return front * Series.of_row(stirling(slope, shift, sign, self.length), self.length)
         logs: list[Scalar] = [sign * bernoulli(j + 1) / (j * (j + 1)) if j else _NIL for j in range(self.length)]
-        front = Series.term((PI * 2) ** (sign * HALF), -sign * HALF, d=Fraction(sign))
+        front = Series.term(_ROOT_OF_TWO_PI[sign], -sign * HALF, d=Fraction(sign))
         return (front * Series.in_reciprocal(exponential(logs))).at(slope, shift, self.length)
 
 

@@ -10,11 +10,14 @@ import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import lru_cache
-from typing import NamedTuple, TypeAlias
+from typing import Literal, NamedTuple
 
 from rhosum_py.algebra.symbolic import Scalar, whole_part
+from rhosum_py.algebra.truncated import Truncated, shift_operator, unit_power
 from rhosum_py.errors import UndefinedError, UnsupportedError
-from rhosum_py.limits.constants import ONE, Constant
+from rhosum_py.limits import dense
+from rhosum_py.limits.constants import EMPTY, ONE, Constant
+from rhosum_py.limits.dense import Dense, Terms
 from rhosum_py.limits.special import logarithm
 
 EXACT = -math.inf
@@ -27,18 +30,38 @@ class Scale(NamedTuple):
     offset: Scalar = _NIL
 
 
-Terms: TypeAlias = dict[tuple[int, int], Constant]
+class Part:
+    """The sum of terms[j, m] n^j L^m, with an error of n^error times a power of L. Every j exceeds `error`.
 
+    Immutable. `dense` is the same sum in the form for fast arithmetic, if it has one. Each form is made on demand.
+    """
 
-class Part(NamedTuple):
-    """The sum of terms[j, m] n^j L^m, with an error of n^error times a power of L. Every j exceeds `error`."""
+    __slots__ = ("_dense", "_terms", "error", "top")
 
-    terms: Terms
-    error: float
+    def __init__(self, value: Terms | Dense, error: float) -> None:
+        self.error = error
+        self._terms: Terms | None = None
+        self._dense: Dense | Literal[False] | None = False
+        if isinstance(value, Dense):
+            self._dense, self.top = value, value.top if value.rows else error
+        else:
+            self._terms, self.top = value, max(value)[0] if value else error
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Part) and (self.terms, self.error) == (other.terms, other.error)
 
     @property
-    def top(self) -> float:
-        return max((j for j, _ in self.terms), default=self.error)
+    def terms(self) -> Terms:
+        if self._terms is None:
+            assert self._dense
+            self._terms = self._dense.terms()
+        return self._terms
+
+    @property
+    def dense(self) -> Dense | None:
+        if self._dense is False:
+            self._dense = dense.of_terms(self.terms)
+        return self._dense
 
 
 class TooFewTerms(Exception):
@@ -65,24 +88,29 @@ class Series:
         return Series({Scale(): Part({(-j, 0): Constant.of(c) for j, c in enumerate(values) if c}, -len(values))})
 
     @staticmethod
+    def of_row(row: Truncated, size: int) -> Series:
+        """A power series at 1/n, of which `size` terms are known."""
+        return Series({Scale(): Part(dense.of_row(row), -size)})
+
+    @staticmethod
     def total(summands: Iterable[Series]) -> Series:
         groups: dict[Scale, list[Part]] = {}
         for summand in summands:
             for scale, part in summand.parts.items():
                 groups.setdefault(scale, []).append(part)
-        parts = {}
-        for scale, group in groups.items():
-            error = max(part.error for part in group)
-            terms = _gathered((key, c) for part in group for key, c in part.terms.items() if key[0] > error)
-            if terms or error != EXACT:
-                parts[scale] = Part(terms, error)
-        return Series(parts)
+        return _totals(groups)
 
     def __add__(self, other: Series) -> Series:
         return Series.total((self, other))
 
     def __mul__(self, other: Series) -> Series:
-        return Series.total(_product(*a, *b) for a in self.parts.items() for b in other.parts.items())
+        products = [_product(*a, *b) for a in self.parts.items() for b in other.parts.items()]
+        if len(products) == 1 and products[0][1].top != EXACT:
+            return Series(dict(products))
+        groups: dict[Scale, list[Part]] = {}
+        for scale, part in products:
+            groups.setdefault(scale, []).append(part)
+        return _totals(groups)
 
     def through(self, order: int) -> Series:
         """Without the terms beyond 1/n^order in each scale."""
@@ -105,7 +133,9 @@ class Series:
     def power(self, exponent: Scalar, length: int) -> Series:
         """A power that is not a natural number needs one scale and no logarithms."""
         if isinstance(exponent, Fraction) and exponent.denominator == 1 and exponent >= 0:
-            half = self.power(exponent // 2 + _NIL, length) if exponent > 1 else Series.term()
+            if exponent <= 1:
+                return self if exponent else Series.term()
+            half = self.power(exponent // 2 + _NIL, length)
             return half * half * self if exponent % 2 else half * half
         scale, part = self._dominated()
         top = int(part.top)
@@ -117,11 +147,15 @@ class Series:
         front = Series.term(leading**exponent, (scale.offset + top) * exponent, 0, scale.base**exponent, d)
         if len(part.terms) == 1 and part.error == EXACT:
             return front
+        size = max(int(min(length, top - part.error)), 1)
+        if isinstance(exponent, Fraction) and part.dense and len(part.dense.rows) == 1:
+            (row,) = part.dense.rows.values()
+            return front * Series.of_row(unit_power(row, exponent, size), size)
         # From g f' = exponent g' f for f = g^exponent.
         inverse = leading**-1
         small = {top - j: c * inverse for (j, _), c in part.terms.items() if j < top}
         values = [ONE]
-        for i in range(1, int(min(length, top - part.error))):
+        for i in range(1, size):
             values.append(
                 Constant.total(c * values[i - j] * ((exponent * j - i + j) / i) for j, c in small.items() if j <= i)
             )
@@ -143,9 +177,6 @@ class Series:
         """The series at slope * n + shift, for a positive slope."""
         if slope == 1 and not shift:
             return self
-        log = Series.term(logs=1) + Series.term(logarithm(slope))
-        if shift:
-            log += Series.in_reciprocal(_logarithm(shift / slope, length))
         summands = []
         for (d, base, offset), part in self.parts.items():
             moved = offset + d * shift
@@ -153,14 +184,7 @@ class Series:
             front = Series.term(factor, moved, 0, base**slope * Constant.of(slope) ** (d * slope), d * slope)
             if d and shift:
                 front *= Series.in_reciprocal(_stirling_shift(d * slope, shift / slope, length))
-            by_logs: dict[int, list[Series]] = {0: [Series({Scale(): Part({}, part.error)})]}
-            for (j, m), c in part.terms.items():
-                size = int(min(length, j - part.error))
-                binomial = [b * (shift / slope) ** i for i, b in enumerate(binomials(offset + j, size if shift else 1))]
-                terms = {(j - i, 0): c * (b * slope**j) for i, b in enumerate(binomial) if b}
-                by_logs.setdefault(m, []).append(Series({Scale(): Part(terms, j - size if shift else EXACT)}))
-            powers = (Series.total(group) * log.power(Fraction(m), length) for m, group in by_logs.items())
-            summands.append(front * Series.total(powers))
+            summands.append(front * _moved(part, offset, slope, shift, length))
         return Series.total(summands)
 
     def antidifference(self, length: int) -> Series:
@@ -175,16 +199,54 @@ def _gathered(terms: Iterable[tuple[tuple[int, int], Constant]]) -> Terms:
     return {key: c for key, group in groups.items() if (c := group[0] if len(group) == 1 else Constant.total(group))}
 
 
-def _product(s: Scale, a: Part, t: Scale, b: Part) -> Series:
-    carry = whole_part(s.offset + t.offset)
+def _totals(groups: dict[Scale, list[Part]]) -> Series:
+    parts = ((scale, group[0] if len(group) == 1 else _total(group)) for scale, group in groups.items())
+    return Series({scale: part for scale, part in parts if part.top != EXACT})
+
+
+def _total(group: list[Part]) -> Part:
+    error = max(part.error for part in group)
+    forms = [part.dense for part in group if part.dense]
+    if len(forms) == len(group) and (value := dense.total(forms, error)):
+        return Part(value, error)
+    return Part(_gathered((key, c) for part in group for key, c in part.terms.items() if key[0] > error), error)
+
+
+def _product(s: Scale, a: Part, t: Scale, b: Part) -> tuple[Scale, Part]:
+    carry, offset = 0, s.offset or t.offset
+    if s.offset and t.offset:
+        offset = s.offset + t.offset
+        carry = whole_part(offset)
+        offset -= carry
+    scale = Scale(s.d + t.d if s.d and t.d else s.d or t.d, s.base * t.base, offset)
     error = max(a.top + b.error, a.error + b.top)
+    if a.dense and b.dense and (value := dense.product(a.dense, b.dense, error, carry)):
+        return scale, Part(value, error + carry)
     terms = _gathered(
         ((i + j + carry, m + n), c * d)
         for (i, m), c in a.terms.items()
         for (j, n), d in b.terms.items()
         if i + j > error
     )
-    return Series({Scale(s.d + t.d, s.base * t.base, s.offset + t.offset - carry): Part(terms, error + carry)})
+    return scale, Part(terms, error + carry)
+
+
+def _moved(part: Part, offset: Scalar, slope: Fraction, shift: Scalar, length: int) -> Series:
+    """(1 + shift/(slope n))^offset times the part at slope * n + shift."""
+    if slope == 1 and isinstance(shift, Fraction) and isinstance(offset, Fraction) and part.dense and part.dense.rows:
+        size = int(min(length, part.top - part.error))
+        value = dense.operated(shift_operator(shift, size), part.dense, offset, size)
+        return Series({Scale(): Part(value, part.top - size)})
+    log = Series.term(logs=1) + Series.term(logarithm(slope))
+    if shift:
+        log += Series.in_reciprocal(_logarithm(shift / slope, length))
+    by_logs: dict[int, list[Series]] = {0: [Series({Scale(): Part({}, part.error)})]}
+    for (j, m), c in part.terms.items():
+        size = int(min(length, j - part.error))
+        binomial = [b * (shift / slope) ** i for i, b in enumerate(binomials(offset + j, size if shift else 1))]
+        terms = {(j - i, 0): c * (b * slope**j) for i, b in enumerate(binomial) if b}
+        by_logs.setdefault(m, []).append(Series({Scale(): Part(terms, j - size if shift else EXACT)}))
+    return Series.total(Series.total(group) * log.power(Fraction(m), length) for m, group in by_logs.items())
 
 
 def binomials(exponent: Scalar, length: int) -> list[Scalar]:
@@ -234,6 +296,9 @@ def _antidifference(scale: Scale, part: Part, length: int) -> Part:
     flat = not d and base == ONE
     rise = 1 if flat else min(int(d), 0)
     error = int(max(part.error, part.top - length))
+    ratio = base.terms.get(EMPTY) if len(base.terms) == 1 else None
+    if not d and isinstance(ratio, Fraction) and isinstance(offset, Fraction) and part.top > error and part.dense:
+        return Part(dense.antidifference(part.dense, ratio, offset, part.dense.top - error), error + rise)
     pending = {key: [c] for key, c in part.terms.items() if key[0] > error}
     back = base**-1 * -1
     inverse = ONE if flat or d > 0 else base * -1 if d < 0 else base * (base - ONE) ** -1

@@ -6,6 +6,7 @@ A ball encloses the true value, at the precision that `precision` has set.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
@@ -28,7 +29,9 @@ def integer_text(value: int) -> str:
 
 
 def from_python(value: int | Fraction | Number) -> Number:
-    return whole(fmpq(value.numerator, value.denominator)) if isinstance(value, Fraction) else value
+    if isinstance(value, (int, fmpq, acb)):
+        return value
+    return value.numerator if value.denominator == 1 else fmpq(value.numerator, value.denominator)
 
 
 def to_python(value: Number) -> int | Fraction | Ball:
@@ -58,6 +61,8 @@ def divide(numerator: Number, denominator: Number) -> Number:
         if denominator.is_zero():
             raise ZeroDivisionError
         return ball(numerator) / denominator
+    if isinstance(numerator, int) and isinstance(denominator, int):
+        return fmpq(numerator, denominator)
     return numerator * (1 / fmpq(denominator))
 
 
@@ -78,7 +83,7 @@ def exact_root(value: int | Rational, degree: int) -> Number | None:
 
 
 def factorial(value: int) -> int:
-    return int(fmpz.fac_ui(fmpz(value)))
+    return math.factorial(value) if value < 200 else int(fmpz.fac_ui(fmpz(value)))
 
 
 def floor(value: Number) -> int | None:

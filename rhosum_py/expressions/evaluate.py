@@ -4,27 +4,30 @@ Values are exact where every step is rational, and complex balls otherwise. The 
 an empty range gives 0 or 1, 1/(-1)! is 0, and 0 times a pole is undefined.
 
 A tree is compiled once into closures. Equal subtrees share one, a constant subtree is evaluated once, and a
-sum keeps its partial sums, so that nested indefinite sums cost linear time.
+sum keeps its partial sums, so that nested indefinite sums cost linear time. The terms of a sum are evaluated
+many at a time (`sweeps`).
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from functools import partial
+from operator import itemgetter
+from typing import TypeAlias
 
 from rhosum_py.algebra import numbers
 from rhosum_py.algebra.numbers import Ball, Number, Rational, whole
 from rhosum_py.errors import RhoSumError, TooLargeError, UndefinedError, UnsupportedError
-from rhosum_py.expressions import functions
+from rhosum_py.expressions import columns, functions
+from rhosum_py.expressions.columns import Column
 from rhosum_py.expressions.functions import FUNCTIONS, PrecisionLossError
 from rhosum_py.expressions.given import Definition, definitions
 from rhosum_py.expressions.limits import MAX_TERMS, allow_deep_trees, paused_collector
 from rhosum_py.expressions.prefixes import Prefixes
 from rhosum_py.expressions.printer import excerpt
+from rhosum_py.expressions.sweeps import Node, Point, Run, Sweep
 from rhosum_py.expressions.tree import CONSTANTS, Call, Tree, call, plus, power, range_of, ranged, subtrees, times
-
-Point: TypeAlias = dict[str, Number]
 
 #: Gives the value of a `Sum`, `Product` or `S` with an infinite bound. It gets that tree, the values of the
 #: indices and variables around it, and the evaluator, whose `function` it can use for the terms.
@@ -35,6 +38,8 @@ Unknown: TypeAlias = Callable[[str, tuple[Number, ...]], Number]
 
 _NOTHING: frozenset[str] = frozenset()
 _CACHED = 20_000  # results kept for one function or sum
+_SHORTEST_COLUMN = 4
+_SPECIAL_HEADS = frozenset({"S", "Sum", "Product", "QPochhammer"})
 
 
 def evaluate(
@@ -50,11 +55,6 @@ def evaluate(
             return numbers.to_python(Evaluator(point or {}, given, limit=limit).function(tree)())
         except PrecisionLossError:
             raise UndefinedError(f"{excerpt(tree)} is at a pole or a jump, or too close to one") from None
-
-
-class _Node(NamedTuple):
-    run: Callable[[Point], Number]
-    uses: frozenset[str]  # the indices and variables on which the value depends
 
 
 class _PoleError(Exception):
@@ -88,7 +88,7 @@ class Evaluator:
         self.terms = 0
         self._unknown, self._limit = unknown, limit
         self._sequences = {head: _Sequence(self, head, known) for head, known in definitions(given).items()}
-        self._nodes: dict[Hashable, _Node] = {}
+        self._nodes: dict[Hashable, Node] = {}
         self._sets: dict[frozenset[str], frozenset[str]] = {}  # one copy of each
 
     def function(self, tree: Tree, *variables: str) -> Callable[..., Number]:
@@ -100,8 +100,12 @@ class Evaluator:
             run = self._compile(tree, frozenset(variables)).run
 
         def value(*arguments: int | Fraction | Number) -> Number:
+            if len(arguments) == 1 == len(variables) and type(arguments[0]) is int:
+                point: Point = {variables[0]: arguments[0]}
+            else:
+                point = dict(zip(variables, map(numbers.from_python, arguments), strict=True))
             try:
-                result = whole(run(dict(zip(variables, map(numbers.from_python, arguments), strict=True))))
+                result = whole(run(point))
             except _PoleError as pole:
                 raise pole.undefined() from None
             if isinstance(result, Ball) and not result.is_finite():
@@ -115,39 +119,38 @@ class Evaluator:
             raise UnsupportedError(f"{head}[{', '.join(map(str, arguments))}] has no known value", place=place)
         return self._unknown(head, arguments)
 
-    def _compile(self, tree: Tree, varying: frozenset[str]) -> _Node:
+    def _compile(self, tree: Tree, varying: frozenset[str]) -> Node:
+        known: Node | None
         if not isinstance(tree, Call):
-            key: Hashable = (tree, tree in varying)
-            if key not in self._nodes:
-                self._nodes[key] = self._leaf(tree, varying)
-            return self._nodes[key]
-        if _is_infinite(tree):
-            return self._infinite(tree, varying)
-        if tree.head == "S" and len(tree.arguments) > 1:
-            return self._s_sum(tree, varying)
-        if tree.head == "QPochhammer" and tree.arguments[2:] == ("Infinity",):
-            tree = Call(tree.head, tree.arguments[:2], tree.place)
-        index = None
-        if parts := range_of(tree):
-            body, index, low, high = parts
-            nodes = [self._compile(body, varying | {index}), self._compile(low, varying), self._compile(high, varying)]
-        else:
-            nodes = [self._compile(argument, varying) for argument in tree.arguments]
-        key = (tree.head, index, *[node.run for node in nodes])
+            key: Hashable = tree if type(tree) is int else (tree, tree in varying)
+            if (known := self._nodes.get(key)) is None:
+                known = self._nodes[key] = self._leaf(tree, varying)
+            return known
+        head, index, operands = tree.head, None, tree.arguments
+        if head in _SPECIAL_HEADS:
+            if _is_infinite(tree):
+                return self._infinite(tree, varying)
+            if head == "S" and len(operands) > 1:
+                return self._s_sum(tree, varying)
+            if head == "QPochhammer" and operands[2:] == ("Infinity",):
+                tree = Call(head, operands := operands[:2], tree.place)
+            if parts := range_of(tree):
+                body, index, low, high = parts
+                nodes = [self._compile(body, varying | {index}), *(self._compile(end, varying) for end in (low, high))]
+        if index is None:
+            nodes = [self._compile(operand, varying) for operand in operands]
+        key = (head, index, *nodes)
         if (known := self._nodes.get(key)) is None:
-            if index is None:
-                run, uses = self._call(tree, nodes), frozenset().union(*[node.uses for node in nodes])
-            else:
-                run, uses = self._ranged(tree, index, *nodes), nodes[0].uses - {index} | nodes[1].uses | nodes[2].uses
-            constant = not uses and tree.head not in self._sequences and bool(varying)  # else it runs but once
-            known = self._nodes[key] = _Node(_once(run) if constant else run, self._sets.setdefault(uses, uses))
+            known = self._nodes[key] = self._call(tree, nodes) if index is None else self._ranged(tree, index, *nodes)
+            if not known.uses and varying and head not in self._sequences:  # else it runs but once
+                known.run = _once(known.run)
         return known
 
-    def _leaf(self, tree: int | Fraction | str, varying: frozenset[str]) -> _Node:
+    def _leaf(self, tree: int | Fraction | str, varying: frozenset[str]) -> Node:
         if not isinstance(tree, str):
             value = numbers.from_python(tree)
         elif tree in varying:
-            return _Node(lambda point: point[tree], frozenset({tree}))
+            return Node(itemgetter(tree), frozenset({tree}), Sweep.variable)
         elif tree in self.parameters:
             value = self.parameters[tree]
         elif tree == "Infinity":
@@ -156,64 +159,74 @@ class Evaluator:
             value = numbers.constant(tree)
         else:
             raise UnsupportedError(f"the symbol {excerpt(tree)} has no value")
-        return _Node(lambda _: value, _NOTHING)
+        return Node(lambda _: value, _NOTHING, value=value)
 
-    def _call(self, tree: Call, nodes: list[_Node]) -> Callable[[Point], Number]:
-        runs = [node.run for node in nodes]
-        if tree.head == "Plus":
-            return _plus(runs)
-        if tree.head == "Times":
-            return _times(runs)
-        if tree.head == "Power":
-            return _power(tree, *runs)
-        if tree.head in ("List", "Sum", "Product"):
+    def _call(self, tree: Call, nodes: list[Node]) -> Node:
+        head, uses = tree.head, _NOTHING
+        for node in nodes:
+            if not node.uses <= uses:
+                uses = self._sets.setdefault(union := uses | node.uses, union) if uses else node.uses
+        if head == "Plus":
+            return Node(_plus(nodes), uses, Sweep.plus, nodes)
+        if head == "Times":
+            return Node(_times(nodes), uses, Sweep.times, nodes)
+        if head == "Power":
+            return Node(_power(tree, *nodes), uses, Sweep.power, nodes)
+        if head in ("List", "Sum", "Product"):
             raise UnsupportedError(f"{excerpt(tree)} is not a number", place=tree.place)
-        if tree.head in self._sequences and len(runs) == 1:
-            return _applied(tree, self._sequences[tree.head].value, runs, remember=False)
-        if tree.head in FUNCTIONS:
-            return _applied(tree, FUNCTIONS[tree.head], runs)
-        return _applied(tree, lambda *values: self.free_value(tree.head, values, tree.place), runs)
+        if head in self._sequences and len(nodes) == 1:
+            return Node(_applied(tree, self._sequences[head].value, nodes), uses)
+        function = _remembering(tree, FUNCTIONS.get(head) or (lambda *at: self.free_value(head, at, tree.place)))
 
-    def _ranged(self, tree: Call, index: str, body: _Node, low: _Node, high: _Node) -> Callable[[Point], Number]:
+        def along(sweep: Sweep, _: Node) -> Column:
+            return columns.applied(head, function, [sweep.operand(node) for node in nodes])
+
+        return Node(_applied(tree, function, nodes), uses, along)
+
+    def _ranged(self, tree: Call, index: str, body: Node, low: Node, high: Node) -> Node:
         outer = sorted(body.uses - {index})
+        fixing = low.uses.union(outer)  # the names that decide the terms
         series: dict[Hashable, Prefixes] = {}
-        run_body, multiplies = body.run, tree.head == "Product"
 
-        def start(point: Point, first: Number) -> Prefixes:
-            here = dict(point)
-            here.pop(index, None)
-
-            def term(position: int) -> Number:
-                here[index] = first + position
-                try:
-                    return run_body(here)
-                except _PoleError as pole:
-                    raise pole.undefined() from None
-
-            return Prefixes(term, multiplies)
-
-        def run(point: Point) -> Number:
-            first = whole(low.run(point))
-            count = functions.floor(high.run(point) - first) + 1
-            key = _key([first, *[point[name] for name in outer]])
+        def partial_results(point: Point, first: Number, count: int) -> Prefixes:
+            key = _key((first, *map(point.__getitem__, outer)))
             if (prefixes := series.get(key)) is None:
                 if len(series) > _CACHED:
                     series.clear()
-                prefixes = series[key] = start(point, first)
-            self.terms += max(count - prefixes.reached, 0)
+                here = dict(point)
+                here.pop(index, None)
+                prefixes = series[key] = Prefixes(partial(_terms, body, here, index, first), tree.head == "Product")
+            if count > prefixes.reached:
+                self.terms += count - prefixes.reached
             if self.terms > MAX_TERMS:
                 raise TooLargeError(f"this takes more than the limit of {MAX_TERMS} terms", place=tree.place)
-            return prefixes.first(count)
+            return prefixes
 
-        return run
+        def run(point: Point) -> Number:
+            first = whole(low.run(point))
+            span = high.run(point) - first
+            count = (span if type(span) is int else functions.floor(span)) + 1
+            return partial_results(point, first, count).first(count)
 
-    def _s_sum(self, tree: Call, varying: frozenset[str]) -> _Node:
+        def along(sweep: Sweep, node: Node) -> Column:
+            if sweep.index in fixing:
+                return sweep.pointwise(node)
+            first = whole(low.run(sweep.point))
+            spans = columns.total(-first, [high.along(sweep, high)])
+            counts = [(span if type(span) is int else functions.floor(span)) + 1 for span in spans]
+            return partial_results(sweep.point, first, max(counts)).each(counts)
+
+        return Node(run, fixing | high.uses, along)
+
+    def _s_sum(self, tree: Call, varying: frozenset[str]) -> Node:
         """An S-sum as nested sums up to a bound, which all S-sums with the same tail share."""
         bound = self._compile(tree.arguments[-1], varying)
-        key = ("S", tree.arguments[:-1], varying, bound.run)
+        key = ("S", tree.arguments[:-1], varying, bound)
         if key in self._nodes:
             return self._nodes[key]
-        nested = self._compile(s_sum_as_sums(tree, "#"), varying | {"#"})
+        sums = ("#", tree.arguments[:-1], varying if any(type(x) is not int for x in tree.arguments[:-1]) else None)
+        if (nested := self._nodes.get(sums)) is None:
+            nested = self._nodes[sums] = self._compile(s_sum_as_sums(tree, "#"), varying | {"#"})
 
         def run(point: Point) -> Number:
             last = whole(bound.run(point))
@@ -224,9 +237,15 @@ class Evaluator:
                     return functions.harmonic(order, last)
             raise UndefinedError(f"{excerpt(tree)} needs an integer bound, not {last}", place=tree.place)
 
-        return self._nodes.setdefault(key, _Node(run, nested.uses - {"#"} | bound.uses))
+        def along(sweep: Sweep, node: Node) -> Column:
+            if sweep.index not in weights and isinstance(lasts := bound.along(sweep, bound), range):
+                return nested.along(Sweep(sweep.point, "#", lasts), nested)
+            return sweep.pointwise(node)
 
-    def _infinite(self, tree: Call, varying: frozenset[str]) -> _Node:
+        weights = nested.uses - {"#"}
+        return self._nodes.setdefault(key, Node(run, weights | bound.uses, along))
+
+    def _infinite(self, tree: Call, varying: frozenset[str]) -> Node:
         uses = varying & {part for part in subtrees(tree) if isinstance(part, str)}
         known: dict[Hashable, Number] = {}
 
@@ -234,12 +253,12 @@ class Evaluator:
             if self._limit is None:
                 raise UnsupportedError("an infinite sum cannot be added up term by term", place=tree.place)
             here = {name: point[name] for name in sorted(uses)}
-            key = _key(list(here.values()))
+            key = _key(tuple(here.values()))
             if key not in known:
                 known[key] = self._limit(tree, here, self)
             return known[key]
 
-        return self._nodes.setdefault((tree, uses), _Node(run, uses))
+        return self._nodes.setdefault((tree, uses), Node(run, uses))
 
 
 def s_sum_as_sums(tree: Call, bound: Tree, index: str = "#i") -> Tree:
@@ -270,17 +289,31 @@ def _is_infinite(tree: Call) -> bool:
     return parts is not None and any(bound in ("Infinity", times(-1, "Infinity")) for bound in parts[2:])
 
 
-def _key(values: list[Number]) -> Hashable:
+def _key(values: tuple[Number, ...]) -> Hashable:
     """The values as a key. One with a ball equals no other."""
     for value in values:
         if type(value) is not int:
             return tuple(
                 [v if isinstance(v, int) else (v.p, v.q) if isinstance(v, Rational) else object() for v in values]
             )
-    return tuple(values)
+    return values
 
 
-def _once(run: Callable[[Point], Number]) -> Callable[[Point], Number]:
+def _terms(body: Node, point: Point, index: str, first: Number, steps: range) -> Iterable[Number]:
+    """The body at first + step for each step: as a column, unless they are few or a part of it has a pole."""
+    sweep = Sweep(point, index, columns.total(first, [steps]))
+    if len(steps) >= _SHORTEST_COLUMN and index in body.uses:
+        try:
+            return body.along(sweep, body)
+        except (ZeroDivisionError, _PoleError):
+            pass
+    try:
+        return sweep.pointwise(body)
+    except _PoleError as pole:
+        raise pole.undefined() from None
+
+
+def _once(run: Run) -> Run:
     known: list[Number] = []
 
     def remembered(point: Point) -> Number:
@@ -291,9 +324,14 @@ def _once(run: Callable[[Point], Number]) -> Callable[[Point], Number]:
     return remembered
 
 
-def _plus(runs: list[Callable[[Point], Number]]) -> Callable[[Point], Number]:
+def _plus(nodes: list[Node]) -> Run:
+    runs = [node.run for node in nodes]
+    start: Number = 0
+    if nodes and nodes[0].value is not None:
+        start, runs = nodes[0].value, runs[1:]
+
     def run(point: Point) -> Number:
-        total: Number = 0
+        total = start
         try:
             for term in runs:
                 total = total + term(point)
@@ -304,9 +342,14 @@ def _plus(runs: list[Callable[[Point], Number]]) -> Callable[[Point], Number]:
     return run
 
 
-def _times(runs: list[Callable[[Point], Number]]) -> Callable[[Point], Number]:
+def _times(nodes: list[Node]) -> Run:
+    runs = [node.run for node in nodes]
+    start: Number = 1
+    if nodes and nodes[0].value is not None:
+        start, runs = nodes[0].value, runs[1:]
+
     def run(point: Point) -> Number:
-        total: Number = 1
+        total = start
         found = None
         for factor in runs:
             try:
@@ -320,9 +363,16 @@ def _times(runs: list[Callable[[Point], Number]]) -> Callable[[Point], Number]:
     return run
 
 
-def _power(
-    tree: Call, base: Callable[[Point], Number], exponent: Callable[[Point], Number]
-) -> Callable[[Point], Number]:
+def _power(tree: Call, lower: Node, upper: Node) -> Run:
+    base, exponent, degree = lower.run, upper.run, upper.value
+    if isinstance(degree, int) and 0 < degree <= 64:
+
+        def raised(point: Point) -> Number:
+            value = base(point)
+            return functions.power(value, degree) if type(value) is Ball else value**degree
+
+        return raised
+
     def run(point: Point) -> Number:
         try:
             order = whole(exponent(point))
@@ -341,29 +391,39 @@ def _power(
     return run
 
 
-def _applied(
-    tree: Call, function: Callable[..., Number], runs: list[Callable[[Point], Number]], remember: bool = True
-) -> Callable[[Point], Number]:
+def _remembering(tree: Call, function: Callable[..., Number]) -> Callable[..., Number]:
     known: dict[Hashable, Number] = {}
+
+    def value(*values: Number) -> Number:
+        key = _key(values)
+        if (result := known.get(key)) is None:
+            try:
+                result = function(*values)
+            except RhoSumError as error:
+                error.place = error.place or tree.place
+                raise
+            if len(known) < _CACHED and numbers.bit_size(result) < _CACHED:
+                known[key] = result
+        return result
+
+    return value
+
+
+def _applied(tree: Call, function: Callable[..., Number], nodes: list[Node]) -> Run:
+    runs = [node.run for node in nodes]
 
     def run(point: Point) -> Number:
         try:
             values = [whole(argument(point)) for argument in runs]
         except _PoleError as pole:
             raise pole.undefined() from None
-        key = _key(values)
-        if key in known:
-            return known[key]
         try:
-            result = function(*values)
+            return function(*values)
         except ZeroDivisionError:
             raise _PoleError(tree, point) from None
         except RhoSumError as error:
             error.place = error.place or tree.place
             raise
-        if remember and len(known) < _CACHED and numbers.bit_size(result) < _CACHED:
-            known[key] = result
-        return result
 
     return run
 

@@ -14,6 +14,8 @@ from rhosum_py.algebra.numbers import Ball, Number, Rational, ball, divide, whol
 from rhosum_py.errors import TooLargeError, UnsupportedError
 from rhosum_py.expressions.limits import MAX_COUNT, MAX_POWER_BITS
 
+_SHORT_PRODUCT = 32
+
 
 class PrecisionLossError(ArithmeticError):
     """A ball is too wide to decide a step; more precision may help."""
@@ -34,6 +36,8 @@ def power(base: Number, exponent: Number) -> Number:
             return -1 if exponent & 1 else 1
         if base == 1 or exponent == 0:
             return 1
+        if exponent == -1:
+            return divide(1, base)
         raised: Number = 0 if base == 0 else base ** abs(exponent)
         return raised if exponent > 0 else divide(1, raised)
     if base == 0:
@@ -84,6 +88,11 @@ def pochhammer(a: Number, k: Number) -> Number:
         return divide(1, pochhammer(a + k, -k))
     if isinstance(a, Ball):
         return a.rising(k)
+    if k <= _SHORT_PRODUCT:
+        if isinstance(a, int):
+            return math.prod(range(a, a + k))
+        top, step = int(a.p), int(a.q)
+        return Rational(math.prod(range(top, top + k * step, step)), step**k) if k else 1
     return _product(lambda i: a + i, 0, k)
 
 

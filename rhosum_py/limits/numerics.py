@@ -18,8 +18,9 @@ from rhosum_py.algebra import numbers
 from rhosum_py.algebra.extrapolation import extrapolation_weights
 from rhosum_py.algebra.numbers import Ball, Number
 from rhosum_py.errors import DivergentError, NotFoundError, UndefinedError, UnsupportedError
-from rhosum_py.expressions.evaluate import Evaluator, Limit, Point, s_sum_as_sums
+from rhosum_py.expressions.evaluate import Evaluator, Limit, s_sum_as_sums
 from rhosum_py.expressions.printer import excerpt
+from rhosum_py.expressions.sweeps import Point
 from rhosum_py.expressions.tree import (
     Call,
     Tree,
@@ -33,7 +34,7 @@ from rhosum_py.expressions.tree import (
     subtrees,
     times,
 )
-from rhosum_py.limits.constants import Constant
+from rhosum_py.limits.constants import Constant, Monomial
 from rhosum_py.limits.expansion import Expander, SumConstant
 from rhosum_py.limits.reading import s_sum_term, scalar_of
 from rhosum_py.limits.scalars import coefficients, is_whole, scalar_tree
@@ -256,6 +257,7 @@ class _Match:
     def __init__(self, constants: list[SumConstant], evaluator: Evaluator, cut: int, no_tail: bool) -> None:
         self.evaluator, self.cut = evaluator, cut
         self.known: dict[Hashable, Number] = {}
+        self._monomials: dict[Monomial, Number] = {}
         self.unbounded: list[Ball] = []
         for constant in constants:
             partial = in_balls(ranged("Sum", constant.term, _INDEX, constant.low, "#n"))
@@ -276,6 +278,11 @@ class _Match:
             if scale.d:
                 factor *= self._at_cut(power(times("#n", power("E", -1)), times(scale.d, "#n")))
             rate, exponent = _rate(scale, self.evaluator), numbers.ball(self._at_cut(offset)).real
+            if (form := part.dense) and not (outermost and (rate > 1 or (rate == 1 and not exponent + form.top < 0))):
+                factor *= numbers.ball(self.cut) ** form.top
+                for (m, monomial), row in form.rows.items():
+                    total += factor * row(numbers.Rational(1, self.cut)) * self._monomial(monomial) * log**m
+                continue
             for (j, m), c in part.terms.items():
                 value = numbers.ball(self._constant(c))
                 if outermost and (rate > 1 or (rate == 1 and not exponent + j < 0)):
@@ -287,18 +294,19 @@ class _Match:
     def _constant(self, constant: Constant) -> Number:
         total: Number = 0
         for monomial, c in constant.terms.items():
+            factor = numbers.from_python(c) if isinstance(c, Fraction) else self._at_cut(scalar_tree(c))
+            total += factor * self._monomial(monomial)
+        return total
+
+    def _monomial(self, monomial: Monomial) -> Number:
+        if monomial not in self._monomials:
             rest = frozenset(pair for pair in monomial if pair[0] not in self.known)
-            plain = isinstance(c, Fraction) and not rest
-            value = (
-                numbers.from_python(c)
-                if isinstance(c, Fraction) and plain
-                else self._at_cut(Constant({rest: c}).tree())
-            )
+            value = self._at_cut(Constant({rest: Fraction(1)}).tree()) if rest else 1
             for atom, exponent in monomial - rest:
                 assert isinstance(exponent, Fraction)
                 value *= numbers.ball(self.known[atom]) ** numbers.from_python(exponent)
-            total += value
-        return total
+            self._monomials[monomial] = value
+        return self._monomials[monomial]
 
 
 def _extrapolated(partial: Call, bits: int, tree: Call) -> Ball:

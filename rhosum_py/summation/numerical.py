@@ -12,8 +12,9 @@ from functools import cache
 from rhosum_py.algebra.numbers import Number
 from rhosum_py.errors import NoClosedFormError, NotFoundError, UnsupportedError
 from rhosum_py.expressions.dialects import normalise
-from rhosum_py.expressions.evaluate import Evaluator, Limit, Point
+from rhosum_py.expressions.evaluate import Evaluator, Limit
 from rhosum_py.expressions.problem import Answer, Formula, Problem
+from rhosum_py.expressions.sweeps import Point
 from rhosum_py.expressions.tree import Call, Tree, free_symbols, plus, range_of, ranged, subtrees
 from rhosum_py.limits import numerics
 

@@ -41,7 +41,7 @@ def confirm(problem: Problem, answer: Answer, limit: Limit | None = None) -> Non
     symbols = set().union(*map(free_symbols, [*inputs, *_trees(answer), *answer.conditions]))
     variable = answer.variable or problem.variable
     symbols -= {variable}
-    integers = symbols & {*problem.integers, *_in_bounds([*inputs, *_trees(answer)], variable)}
+    integers = symbols and symbols & {*problem.integers, *_in_bounds([*inputs, *_trees(answer)], variable)}
     wanted, pole = 3 if integers else 1, None
     done = 0
     for attempt in range(_ATTEMPTS):
@@ -67,20 +67,25 @@ def _trees(answer: Formula | Recurrence) -> list[Tree]:
 def _in_bounds(trees: Iterable[Tree], variable: str | None) -> Iterator[str]:
     """The symbols in bounds. An offset such as the a of S[2, k + a] may be generic."""
     for tree in trees:
-        outer = free_symbols(tree) - {variable}
+        outer = None
         for part in subtrees(tree):
+            if not isinstance(part, Call) or part.head in ("Plus", "Times", "Power"):
+                continue
             if parts := range_of(part):
                 yield from free_symbols(parts[2]) | free_symbols(parts[3])
-            elif isinstance(part, Call) and part.head == "Factorial2":
+            elif part.head == "Factorial2":
                 yield from free_symbols(part)
-            elif isinstance(part, Call) and part.head == "S" and len(part.arguments) > 1:
+            elif part.head == "S" and len(part.arguments) > 1:
                 order, names = part.arguments[0], free_symbols(part.arguments[-1])
-                if not (len(part.arguments) == 2 and isinstance(order, int) and order > 0) or names <= outer:
+                analytic = len(part.arguments) == 2 and isinstance(order, int) and order > 0
+                if not analytic or (variable not in names and names <= (outer := outer or free_symbols(tree))):
                     yield from names
 
 
 def _parameters(symbols: set[str], integers: set[str], attempt: int) -> dict[str, int | Fraction]:
     """Generic values lie between 0 and 1 at first, and spread out as attempts fail."""
+    if not symbols:
+        return {}
     generator = random.Random(attempt)
     primes = (p for p in count(101, 2) if all(p % d for d in range(3, isqrt(p) + 1, 2)))
     values: dict[str, int | Fraction] = {}
@@ -177,7 +182,7 @@ class _Check:
 
     def holds(self, n: int) -> bool:
         try:
-            return all(condition(n) for condition in self.conditions)
+            return not self.conditions or all(condition(n) for condition in self.conditions)
         except UndefinedError:
             return False
 
@@ -224,15 +229,20 @@ class _Check:
     def recurrence(self, answer: Recurrence, truth: Callable[[int], Number], points: list[int]) -> None:
         *lower, leading = map(self.claimed, answer.coefficients)
         rhs = self.claimed(answer.rhs)
+        known: dict[int, Number] = {}
+
+        def remembered(n: int) -> Number:
+            return known[n] if n in known else known.setdefault(n, truth(n))
+
         for n in self.affordable(points):
-            values = [truth(n + shift) for shift in range(len(lower) + 1)]
+            values = [remembered(n + shift) for shift in range(len(lower) + 1)]
             rest = rhs(n)
             for coefficient, value in zip(lower, values, strict=False):
                 rest = rest - coefficient(n) * value
             self.compare(leading(n) * values[-1], rest, "the recurrence", n)
         if answer.coefficients[-1] == 0:
             raise InternalError("the self-check failed: the leading coefficient of the recurrence is zero")
-        self.listed(answer.initial_values, truth)
+        self.listed(answer.initial_values, remembered)
 
     def solution(self, answer: Formula, head: str, definition: Definition, points: list[int]) -> None:
         """Put the result into the equation, and compare it with the initial values and what follows from them."""

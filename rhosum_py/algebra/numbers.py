@@ -18,6 +18,8 @@ Rational: TypeAlias = fmpq
 Ball: TypeAlias = acb
 Number: TypeAlias = "int | fmpq | acb"
 
+_ONE = fmpz(1)
+
 
 def parse_integer(digits: str) -> int:
     """Decimal digits as an integer: of any length, and in quasi-linear time, which `int` is not."""
@@ -45,7 +47,7 @@ def whole(value: Number) -> Number:
     if isinstance(value, int):
         return value
     if isinstance(value, fmpq):
-        return int(value.p) if value.q == 1 else value
+        return int(value.p) if value.q == _ONE else value
     if value.is_exact() and abs(value) < 2**64 and (integer := value.unique_fmpz()) is not None and value == integer:
         return int(integer)
     return value

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from itertools import accumulate, repeat
+from itertools import accumulate, islice, repeat
 from operator import add, mul, truediv
 from typing import TypeAlias, cast
 
@@ -19,6 +19,7 @@ from rhosum_py.expressions.limits import MAX_COUNT, MAX_POWER_BITS
 _INTEGERS, _BALLS = {int}, {Ball}
 _GUARD_BITS = 16  # more than a running product of balls loses along a column
 _LONGEST_STEP = 4
+_FEW_FACTORS = 64  # so that cancelling their product against a factorial is quick
 _SMALL = 256  # up to here, a binomial coefficient takes less time than looking it up
 
 
@@ -140,7 +141,20 @@ def _binomials(top: Operand, count: Operand) -> Column | None:
             return list(map(math.comb, _entries(top), _entries(count)))  # type: ignore[arg-type]
         except ValueError:  # a negative argument
             pass
+    elif isinstance(count, range) and count.step == 1 and count.start >= 0 and count.stop <= _FEW_FACTORS:
+        if isinstance(top, Rational):
+            return _over_factorials(top, -1, count)
+        if isinstance(top, _Shifted) and top.steps.step == 1:
+            return _over_factorials(top.start + (top.steps.start - count.start + 1), 1, count)
     return None
+
+
+def _over_factorials(first: Rational, step: int, counts: range) -> Column:
+    """first (first + step) ... / count!, with `count` factors above."""
+    p, q, last = int(first.p), int(first.q), counts[-1]
+    above = accumulate(range(p, p + last * step * q, step * q), mul, initial=1)
+    below = accumulate(range(q, q + last * q, q), mul, initial=1)
+    return list(map(Rational, islice(above, counts.start, None), islice(below, counts.start, None)))
 
 
 def _gammas(function: Callable[..., Number], argument: Operand, shift: int) -> Column | None:

@@ -39,6 +39,7 @@ Unknown: TypeAlias = Callable[[str, tuple[Number, ...]], Number]
 _NOTHING: frozenset[str] = frozenset()
 _CACHED = 20_000  # results kept for one function or sum
 _SHORTEST_COLUMN = 4
+_INFINITIES = ("Infinity", times(-1, "Infinity"))
 _SPECIAL_HEADS = frozenset({"S", "Sum", "Product", "QPochhammer"})
 
 
@@ -136,7 +137,8 @@ class Evaluator:
                 tree = Call(head, operands := operands[:2], tree.place)
             if parts := range_of(tree):
                 body, index, low, high = parts
-                nodes = [self._compile(body, varying | {index}), *(self._compile(end, varying) for end in (low, high))]
+                nodes = [self._compile(body, varying | {index})]
+                nodes += self._compile(low, varying), self._compile(high, varying)
         if index is None:
             nodes = [self._compile(operand, varying) for operand in operands]
         key = (head, index, *nodes)
@@ -189,7 +191,7 @@ class Evaluator:
         series: dict[Hashable, Prefixes] = {}
 
         def partial_results(point: Point, first: Number, count: int) -> Prefixes:
-            key = _key((first, *map(point.__getitem__, outer)))
+            key = first if not outer and type(first) is int else _key((first, *map(point.__getitem__, outer)))
             if (prefixes := series.get(key)) is None:
                 if len(series) > _CACHED:
                     series.clear()
@@ -212,8 +214,8 @@ class Evaluator:
             if sweep.index in fixing:
                 return sweep.pointwise(node)
             first = whole(low.run(sweep.point))
-            spans = columns.total(-first, [high.along(sweep, high)])
-            counts = [(span if type(span) is int else functions.floor(span)) + 1 for span in spans]
+            spans = columns.total(1 - first, [high.along(sweep, high)])
+            counts = spans if isinstance(spans, range) else list(map(functions.floor, spans))
             return partial_results(sweep.point, first, max(counts)).each(counts)
 
         return Node(run, fixing | high.uses, along)
@@ -275,9 +277,10 @@ def s_sum_as_sums(tree: Call, bound: Tree, index: str = "#i") -> Tree:
     for level in reversed(range(len(letters))):
         slope, offset, order = letters[level]
         assert isinstance(order, int)
-        weight = times(-1 if order < 0 else 1, *weights[level : level + 1])
-        growth = 1 if weight == 1 else call("Power", weight, index)
-        term = times(growth, power(plus(offset, times(slope, index)), -abs(order)), result)
+        weight = times(-1 if order < 0 else 1, *weights[level : level + 1]) if weights or order < 0 else 1
+        term = power(index if (slope, offset) == (1, 0) else plus(offset, times(slope, index)), -abs(order))
+        if weight != 1 or result != 1:
+            term = times(1 if weight == 1 else call("Power", weight, index), term, result)
         result = ranged("Sum", term, index, 1, index if level else bound)
     return result
 
@@ -285,8 +288,8 @@ def s_sum_as_sums(tree: Call, bound: Tree, index: str = "#i") -> Tree:
 def _is_infinite(tree: Call) -> bool:
     if tree.head == "S":
         return tree.arguments[-1:] == ("Infinity",)
-    parts = range_of(tree) if tree.head in ("Sum", "Product") else None
-    return parts is not None and any(bound in ("Infinity", times(-1, "Infinity")) for bound in parts[2:])
+    parts = range_of(tree)
+    return parts is not None and (parts[2] in _INFINITIES or parts[3] in _INFINITIES)
 
 
 def _key(values: tuple[Number, ...]) -> Hashable:
@@ -301,8 +304,12 @@ def _key(values: tuple[Number, ...]) -> Hashable:
 
 def _terms(body: Node, point: Point, index: str, first: Number, steps: range) -> Iterable[Number]:
     """The body at first + step for each step: as a column, unless they are few or a part of it has a pole."""
-    sweep = Sweep(point, index, columns.total(first, [steps]))
+    if type(first) is int:
+        sweep = Sweep(point, index, range(first + steps.start, first + steps.stop))
+    else:
+        sweep = Sweep(point, index, columns.total(first, [steps]))
     if len(steps) >= _SHORTEST_COLUMN and index in body.uses:
+        point[index] = first + steps.start  # for the message of a pole in an inner sum
         try:
             return body.along(sweep, body)
         except (ZeroDivisionError, _PoleError):

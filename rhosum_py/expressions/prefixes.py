@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import accumulate
 from operator import add, mul
 
@@ -28,15 +28,18 @@ class Prefixes:
         self.reached = 0
 
     def first(self, count: int) -> Number:
-        number, offset = divmod(count, _BLOCK) if count > 0 else (0, 0)
-        while len(self._starts) <= number:
-            self._starts.append(self._within(len(self._starts) - 1, _BLOCK))
-        value = self._within(number, offset)
+        if count < _BLOCK:
+            value = self._within(0, count if count > 0 else 0)
+        else:
+            number, offset = divmod(count, _BLOCK)
+            while len(self._starts) <= number:
+                self._starts.append(self._within(len(self._starts) - 1, _BLOCK))
+            value = self._within(number, offset)
         if count > self.reached:
             self.reached = count
         return value
 
-    def each(self, counts: list[int]) -> list[Number]:
+    def each(self, counts: Sequence[int]) -> list[Number]:
         """`first` of each count."""
         if min(counts) < 0 or (most := max(counts)) >= _BLOCK:
             return list(map(self.first, counts))

@@ -9,6 +9,8 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import reduce
+from operator import mul
 
 from rhosum_py.algebra.symbolic import Scalar, Symbolic, bernoulli
 from rhosum_py.algebra.truncated import stirling
@@ -54,14 +56,24 @@ class Expander:
         self.constants: list[SumConstant] = []  # inner sums first
         self._series: dict[Tree, Series] = {}
         self._sums: dict[tuple[Tree, Tree], Series] = {}
+        self._values: dict[Tree, Constant] = {}
+        self._lines: dict[Tree, tuple[Scalar, Scalar]] = {}
+
+    def lengthened(self, length: int) -> Expander:
+        """A new expander, which shares the work that does not depend on the length."""
+        other = Expander(self.variable, length, self.integers)
+        other._values, other._lines = self._values, self._lines
+        return other
 
     def expand(self, tree: Tree) -> Series:
-        if tree not in self._series:
-            self._series[tree] = self._expand(tree)
-        return self._series[tree]
+        if (series := self._series.get(tree)) is None:
+            series = self._series[tree] = self._expand(tree)
+        return series
 
     def _constant(self, tree: Tree) -> Constant:
-        return constant_of(tree, self.integers)
+        if (value := self._values.get(tree)) is None:
+            value = self._values[tree] = constant_of(tree, self.integers)
+        return value
 
     def _expand(self, tree: Tree) -> Series:
         if tree == self.variable:
@@ -74,10 +86,7 @@ class Expander:
             case Call("Plus", terms):
                 return Series.total(map(self.expand, terms))
             case Call("Times", factors):
-                product = Series.term()
-                for factor in factors:
-                    product *= self.expand(factor)
-                return product
+                return reduce(mul, map(self.expand, factors))
             case Call("Power", (base, exponent)):
                 return self._power(tree, base, exponent)
             case Call("Log", (argument,)):
@@ -108,10 +117,12 @@ class Expander:
 
     def _linear(self, argument: Tree, whole: Call) -> tuple[Scalar, Scalar]:
         """Slope and intercept."""
+        if (known := self._lines.get(argument)) is not None:
+            return known
         parts = coefficients(scalar_of(argument), self.variable)
         if parts is None or len(parts) > 2 or any(self.variable in free_symbols(scalar_tree(c)) for c in parts):
             raise _refusal(whole)
-        return parts[1] if len(parts) == 2 else _NIL, parts[0]
+        return self._lines.setdefault(argument, (parts[1] if len(parts) == 2 else _NIL, parts[0]))
 
     def _at(self, series: Series, argument: Tree, whole: Call) -> Series:
         slope, shift = self._linear(argument, whole)

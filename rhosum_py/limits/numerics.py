@@ -212,12 +212,12 @@ def _with_tail(term: Tree, bits: int, tree: Call) -> Ball:
         fast = False
     length = 3 if fast else bits // 6 + 6
     if not fast:
-        expander = Expander(_INDEX, length)
+        expander = expander.lengthened(length)
         expander.expand(total)
         growth = expander.constants[-1].growth.parts
         highest = max((part.top for scale, part in growth.items() if _rate(scale, evaluator) == 1), default=0)
         if highest > 0:
-            expander = Expander(_INDEX, length + int(highest))
+            expander = expander.lengthened(length + int(highest))
             expander.expand(total)
     constants = expander.constants[-1:] if fast else expander.constants
     before: _Match | None = None

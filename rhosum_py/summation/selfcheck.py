@@ -174,7 +174,8 @@ class _Check:
             return [0] if self.holds(0) else []
         depth = _depth(self.problem.expression) + bool(self.problem.expand)
         near, far = ((6, 23), (6, 23), (6, 13), (6, 9), (5, 6), (4, 5))[min(depth, 5)]
-        allowed = (n for n in range(self.start, self.start + 2 * far) if self.holds(n))
+        reach = range(self.start, self.start + 2 * far)
+        allowed = filter(self.holds, reach) if self.conditions else reach
         if self.problem.expand and self.limit:  # each takes several infinite sums, and other checks go further
             return list(islice(allowed, 1))
         candidates = list(islice(allowed, far + 1))
@@ -182,7 +183,7 @@ class _Check:
 
     def holds(self, n: int) -> bool:
         try:
-            return not self.conditions or all(condition(n) for condition in self.conditions)
+            return all(condition(n) for condition in self.conditions)
         except UndefinedError:
             return False
 
@@ -193,6 +194,8 @@ class _Check:
 
     def claimed(self, tree: Tree) -> Callable[[int], Number]:
         """A part of the answer as a function of the variable. Its poles are our fault."""
+        if isinstance(tree, int):
+            return lambda _: tree
         function = self.evaluator.function(tree, self.variable)
 
         def value(n: int) -> Number:

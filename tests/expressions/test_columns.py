@@ -68,3 +68,11 @@ def test_a_running_product_is_as_tight_as_its_terms(body):
 def test_a_divisor_that_may_be_zero_is_not_decided():
     with pytest.raises(PrecisionLossError):
         Evaluator({}).function(read("Sum[1/Sin[Pi k],{k,1,9}]"))()
+
+
+@pytest.mark.parametrize("top", ["a", "a+k", "a+k-5", "a-k", "k-9", "300+k"])
+@pytest.mark.parametrize("count", ["k", "k+2", "k-2", "9-k"])
+def test_binomial_coefficients(top, count):
+    body, values = f"Binomial[{top},{count}] 3^k", {"a": Fraction(-11, 6)}
+    expected = sum(evaluate(read(body), values | {"k": k}) for k in range(1, 13))
+    assert evaluate(read(f"Sum[{body},{{k,1,12}}]"), values) == expected

@@ -6,6 +6,7 @@ A ball encloses the true value, at the precision that `precision` has set.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
@@ -16,6 +17,8 @@ from flint import acb, arb, ctx, fmpq, fmpz
 Rational: TypeAlias = fmpq
 Ball: TypeAlias = acb
 Number: TypeAlias = "int | fmpq | acb"
+
+_ONE = fmpz(1)
 
 
 def parse_integer(digits: str) -> int:
@@ -28,7 +31,9 @@ def integer_text(value: int) -> str:
 
 
 def from_python(value: int | Fraction | Number) -> Number:
-    return whole(fmpq(value.numerator, value.denominator)) if isinstance(value, Fraction) else value
+    if isinstance(value, (int, fmpq, acb)):
+        return value
+    return value.numerator if value.denominator == 1 else fmpq(value.numerator, value.denominator)
 
 
 def to_python(value: Number) -> int | Fraction | Ball:
@@ -42,7 +47,7 @@ def whole(value: Number) -> Number:
     if isinstance(value, int):
         return value
     if isinstance(value, fmpq):
-        return int(value.p) if value.q == 1 else value
+        return int(value.p) if value.q == _ONE else value
     if value.is_exact() and abs(value) < 2**64 and (integer := value.unique_fmpz()) is not None and value == integer:
         return int(integer)
     return value
@@ -58,6 +63,8 @@ def divide(numerator: Number, denominator: Number) -> Number:
         if denominator.is_zero():
             raise ZeroDivisionError
         return ball(numerator) / denominator
+    if isinstance(numerator, int) and isinstance(denominator, int):
+        return fmpq(numerator, denominator)
     return numerator * (1 / fmpq(denominator))
 
 
@@ -78,7 +85,7 @@ def exact_root(value: int | Rational, degree: int) -> Number | None:
 
 
 def factorial(value: int) -> int:
-    return int(fmpz.fac_ui(fmpz(value)))
+    return math.factorial(value) if value < 200 else int(fmpz.fac_ui(fmpz(value)))
 
 
 def floor(value: Number) -> int | None:

@@ -9,8 +9,11 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import reduce
+from operator import mul
 
 from rhosum_py.algebra.symbolic import Scalar, Symbolic, bernoulli
+from rhosum_py.algebra.truncated import stirling
 from rhosum_py.errors import UndefinedError, UnsupportedError
 from rhosum_py.expressions.printer import excerpt
 from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, plus, power, range_of, ranged, replace, times
@@ -26,6 +29,7 @@ TAIL = "#Tail"
 
 _ONE, _NIL = Fraction(1), Fraction(0)
 _E = Constant.atom("E")
+_ROOT_OF_TWO_PI = {sign: (PI * 2) ** (sign * HALF) for sign in (1, -1)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,14 +56,24 @@ class Expander:
         self.constants: list[SumConstant] = []  # inner sums first
         self._series: dict[Tree, Series] = {}
         self._sums: dict[tuple[Tree, Tree], Series] = {}
+        self._values: dict[Tree, Constant] = {}
+        self._lines: dict[Tree, tuple[Scalar, Scalar]] = {}
+
+    def lengthened(self, length: int) -> Expander:
+        """A new expander, which shares the work that does not depend on the length."""
+        other = Expander(self.variable, length, self.integers)
+        other._values, other._lines = self._values, self._lines
+        return other
 
     def expand(self, tree: Tree) -> Series:
-        if tree not in self._series:
-            self._series[tree] = self._expand(tree)
-        return self._series[tree]
+        if (series := self._series.get(tree)) is None:
+            series = self._series[tree] = self._expand(tree)
+        return series
 
     def _constant(self, tree: Tree) -> Constant:
-        return constant_of(tree, self.integers)
+        if (value := self._values.get(tree)) is None:
+            value = self._values[tree] = constant_of(tree, self.integers)
+        return value
 
     def _expand(self, tree: Tree) -> Series:
         if tree == self.variable:
@@ -72,10 +86,7 @@ class Expander:
             case Call("Plus", terms):
                 return Series.total(map(self.expand, terms))
             case Call("Times", factors):
-                product = Series.term()
-                for factor in factors:
-                    product *= self.expand(factor)
-                return product
+                return reduce(mul, map(self.expand, factors))
             case Call("Power", (base, exponent)):
                 return self._power(tree, base, exponent)
             case Call("Log", (argument,)):
@@ -106,10 +117,12 @@ class Expander:
 
     def _linear(self, argument: Tree, whole: Call) -> tuple[Scalar, Scalar]:
         """Slope and intercept."""
+        if (known := self._lines.get(argument)) is not None:
+            return known
         parts = coefficients(scalar_of(argument), self.variable)
         if parts is None or len(parts) > 2 or any(self.variable in free_symbols(scalar_tree(c)) for c in parts):
             raise _refusal(whole)
-        return parts[1] if len(parts) == 2 else _NIL, parts[0]
+        return self._lines.setdefault(argument, (parts[1] if len(parts) == 2 else _NIL, parts[0]))
 
     def _at(self, series: Series, argument: Tree, whole: Call) -> Series:
         slope, shift = self._linear(argument, whole)
@@ -227,8 +240,13 @@ class Expander:
         """Gamma[slope n + shift]^sign"""
         if not slope:
             return Series.term(self._constant(call("Gamma", scalar_tree(shift))) ** sign)
+        if isinstance(shift, Fraction):
+            exponent, d = (shift - HALF) * sign, slope * sign
+            size = ONE if slope == 1 else Constant.of(slope)
+            front = Series.term(_ROOT_OF_TWO_PI[sign] * size**exponent, exponent, base=size**d, d=d)
+            return front * Series.of_row(stirling(slope, shift, sign, self.length), self.length)
         logs: list[Scalar] = [sign * bernoulli(j + 1) / (j * (j + 1)) if j else _NIL for j in range(self.length)]
-        front = Series.term((PI * 2) ** (sign * HALF), -sign * HALF, d=Fraction(sign))
+        front = Series.term(_ROOT_OF_TWO_PI[sign], -sign * HALF, d=Fraction(sign))
         return (front * Series.in_reciprocal(exponential(logs))).at(slope, shift, self.length)
 
 

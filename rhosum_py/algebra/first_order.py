@@ -79,7 +79,7 @@ class Sample:
         width = max(map(len, rows))
         self.field.charge(width * len(rows))
         echelon, rank = nmod_mat([row + [0] * (width - len(row)) for row in rows], PRIME).transpose().rref()
-        return any(echelon[rank - 1, column] for column in range(len(rows) - 2, -1, -1)) or not rank
+        return not rank or any(echelon[rank - 1, column] for column in range(len(rows) - 2, -1, -1))
 
 
 class FirstOrder:

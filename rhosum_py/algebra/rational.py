@@ -139,6 +139,20 @@ class Rational:
         numerator = field.expand(above)
         return Rational(field, numerator if content == 1 else numerator * from_fraction(content), below, above)
 
+    @staticmethod
+    def from_forms(field: Field, content: Fraction, forms: Iterable[Linear]) -> Rational:
+        """The content times a product of affine forms."""
+        number, parts = content.numerator, dict[Factor, int]()
+        for form in forms:
+            if form.terms:
+                scale, factor = field.affine_factor(form)
+                parts[factor] = parts.get(factor, 0) + 1
+            number *= scale if form.terms else form.constant
+        numerator = field.expand(parts)
+        if number != 1 or content.denominator != 1:
+            numerator = numerator * fmpq(number, content.denominator)
+        return Rational(field, numerator, _NONE, parts)
+
     def _by_conjugates(self) -> Rational:
         """The reciprocal of an algebraic function. A generator is a square root, or a root of unity of prime order."""
         field, slot = self.field, max(self.variables.intersection(self.field.radicals))

@@ -5,11 +5,12 @@ Values follow Mathematica. A rule that depends on a sign asks the region, which 
 
 from __future__ import annotations
 
+from bisect import bisect
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from math import floor, lcm
 
-from rhosum_py.algebra.linear import Linear
+from rhosum_py.algebra.linear import Linear, constant_form
 from rhosum_py.algebra.radicals import exact_square_root, radical, root_of_unity, square_root
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.errors import RhoSumError, TooLargeError, UndefinedError, UnsupportedError
@@ -145,27 +146,38 @@ class Reader:
         return Linear(tuple((name, int(slope * divisor)) for name, slope in slopes.items())), divisor, rest
 
     def _linear(self, tree: Tree) -> Linear | None:
-        """The form of a tree that is plainly integer-linear."""
-        if isinstance(tree, int):
-            return Linear((), tree)
+        """The form of a tree that is plainly integer-linear. Parameters count as variables."""
+        if isinstance(tree, str):
+            if (form := self.bindings.get(tree)) is not None:
+                return form
+            slot = self.ring.field.parameters.get(tree)
+            return None if slot is None or slot in self.ring.field.halved else Linear.variable(slot)
         if not isinstance(tree, Call):
-            return self.bindings.get(tree) if isinstance(tree, str) else None
+            return constant_form(tree) if isinstance(tree, int) else None
         if tree.head == "Times" and len(tree.arguments) == 2 and isinstance(scale := tree.arguments[0], int):
             form = self._linear(tree.arguments[1])
             return None if form is None else form.scaled(scale)
         if tree.head != "Plus":
             return None
-        total = Linear()
+        total = None
         for term in tree.arguments:
             if (form := self._linear(term)) is None:
                 return None
-            total = total.plus(form)
+            total = form if total is None else total.plus(form)
         return total
+
+    def _integer_linear(self, tree: Tree) -> Linear | None:
+        form = self._linear(tree)
+        return None if form is None or (form.terms and form.terms[-1][0] > self.ring.field.levels) else form
 
     def affine(self, tree: Tree) -> tuple[Linear, Rational]:
         """An integer-linear form and a rest that is free of the integer variables, and 0 or no integer."""
         if (plain := self._linear(tree)) is not None:
-            return plain, self.ring.null
+            terms, levels = plain.terms, self.ring.field.levels
+            if not terms or terms[-1][0] <= levels:
+                return plain, self.ring.null
+            count = bisect(terms, (levels + 1,))
+            return Linear(terms[:count]), Rational.of(self.ring.field, Linear(terms[count:], plain.constant))
         form, divisor, rest = self._slopes(tree, self.rational(tree))
         form, whole = floor_quotient(form, divisor), rest.as_integer() or 0
         return form.plus(whole), rest - whole
@@ -177,6 +189,8 @@ class Reader:
         return form
 
     def floor(self, tree: Tree, upward: bool = False) -> Linear:
+        if (form := self._integer_linear(tree)) is not None:
+            return form
         sign = -1 if upward else 1
         return floor_quotient(*self.whole_multiple(call("Times", sign, tree) if upward else tree)).scaled(sign)
 
@@ -185,7 +199,7 @@ class Reader:
         terms = list(tree.arguments) if isinstance(tree, Call) and tree.head == "Plus" else [tree]
         floors = [term for term in terms if isinstance(term, Call) and term.head == "Floor"]
         others = [term for term in terms if term not in floors]
-        if len(floors) > 1 or (floors and self._linear(plus(*others)) is None):
+        if len(floors) > 1 or (floors and self._integer_linear(plus(*others)) is None):
             return None
         return self.whole_multiple(plus(*others, *(term.arguments[0] for term in floors)))
 
@@ -203,7 +217,10 @@ class Reader:
         base_tree, power_tree = tree.arguments
         if isinstance(power_tree, int):
             return self.read(base_tree, power_tree * exponent)
-        ring, power = self.ring, self.read(power_tree).as_rational()
+        ring = self.ring
+        if isinstance(base_tree, int) and base_tree and (plain := self._integer_linear(power_tree)) and plain.terms:
+            return exponential(ring, Rational.of(ring.field, base_tree), plain) ** exponent
+        power = self.read(power_tree).as_rational()
         if power is not None and (whole := power.as_integer()) is not None:
             return self.read(base_tree, whole * exponent)
         if base_tree == "Pi" and power is not None and (halves := (power * 2).as_integer()) is not None:

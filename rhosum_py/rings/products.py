@@ -228,8 +228,14 @@ def finite_product(ring: Ring, term: Rational, start: Linear, count: int) -> Rat
     if abs(count) > (MOST_FACTORS if start.terms or term.variables - {INDEX} else LARGEST_ARGUMENT):
         raise TooLargeError(f"a product of {abs(count)} factors is too large to write out")
     result, steps = ring.unit, range(min(count, 0), max(count, 0))
-    if len(steps) > 1 and not term.denominator and term.numerator.total_degree() == 1:
-        term.factored()  # its images then come with their factors
+    if not count:
+        return result
+    if not term.denominator and term.numerator.total_degree() == 1 and not term.is_algebraic:
+        content, factors = term.factored()
+        if (form := next(iter(factors)).affine) is not None:
+            slope, first = form.coefficient(INDEX), form.substitute({INDEX: start})
+            forms = [first.plus(slope * (step + 1)) for step in steps]
+            return Rational.from_forms(ring.field, content ** len(forms), forms) ** (1 if count > 0 else -1)
     for step in steps:
         value = term.substitute({INDEX: start.plus(step + 1)})
         result = result * value if count > 0 else result / value

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from bisect import insort
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpq, fmpq_mat, nmod, nmod_poly
+from flint import fmpq, fmpq_mat, fmpz, fmpz_mat, nmod, nmod_poly
 
 from rhosum_py.algebra.field import from_fraction, to_fraction
 from rhosum_py.algebra.matrices import PRIME
+from rhosum_py.algebra.modular import dense_image
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.algebra.univariate import dense
 
@@ -34,28 +36,28 @@ def _first_dependence(residues: Sequence[nmod], order: int) -> list[int] | None:
     None if that leaves no equations to spare. This is the order basis of Beckermann and Labahn ("A uniform approach
     for the fast computation of matrix-type Padé approximants", 1994), of which only the residuals are kept: there
     is one for each i, it vanishes on the rows that are done, and the pivot at row j is multiplied by `n - j`.
-    Row j of a residual is its coefficient of `t^(last - j)`, so that product is `t R' - (last - j) R` up to sign.
+    With the rows that are left as the coefficients of a polynomial, that product is its derivative.
     """
-    width, last = order + 1, len(residues) - order - 1
-    limit = max(width, last + 1 - _SPARE_EQUATIONS)
-    whole = nmod_poly(list(residues[::-1]), PRIME)
-    residuals = [whole.right_shift(order - step).truncate(last + 1) for step in range(width)]
-    queue = list(range(width))  # the last column in each residual, in rising order
+    width, height = order + 1, len(residues) - order
+    limit, whole = max(width, height - _SPARE_EQUATIONS), nmod_poly(list(residues), PRIME)
+    queue = [(step, whole.right_shift(step).truncate(height)) for step in range(width)]  # by their last columns
     pivots: list[tuple[int, int]] = []
-    while queue[0] < limit:
-        if residuals[queue[0] % width].is_zero():
-            return [row for column, row in pivots if column < queue[0]]
-        top = max(map(nmod_poly.degree, residuals))
-        column, *others = [column for column in queue if residuals[column % width].degree() == top]
-        pivot = residuals[column % width]
-        inverse = 1 / pivot.leading_coefficient()
-        for other in others:
-            residual = residuals[other % width]
-            residuals[other % width] = residual - pivot * (residual.leading_coefficient() * inverse)
-        residuals[column % width] = pivot.derivative().left_shift(1) - pivot * top
-        pivots.append((column, last - top))
-        queue[queue.index(column)] += width
-        queue.sort()
+    row = 0
+    while (first := queue[0][0]) < limit:
+        if queue[0][1].is_zero():
+            return [row for column, row in pivots if column < first]
+        following, pivot = [], None
+        for column, residual in queue:
+            if not (value := residual[0]):
+                following.append((column, residual.right_shift(1)))
+            elif pivot is None:
+                pivot, inverse = residual, 1 / value
+                pivots.append((column, row))
+            else:
+                following.append((column, (residual - pivot * (value * inverse)).right_shift(1)))
+        if pivot is not None:
+            insort(following, (pivots[-1][0] + width, pivot.derivative()))
+        queue, row = following, row + 1
     return None
 
 
@@ -75,7 +77,7 @@ class Solution:
 
     def _residues(self, count: int) -> list[nmod]:
         one = nmod(1, PRIME)
-        operator = [nmod_poly(part.numer(), PRIME) * (one / part.denom()) for part in self._operator]
+        operator = list(map(dense_image, self._operator))
         return _unrolled(operator, [one * value.p / value.q for value in self._values], self._start, count)[:count]
 
     def guess(self, count: int, highest: int) -> list[Rational] | None:
@@ -96,12 +98,13 @@ class Solution:
         size, width, field = len(rows), order + 1, self._field
         exact, left, right = self._exact(max(rows) + width), [], []
         for row in rows:
-            window, index = exact[row : row + width], self._start + row
+            window, index = exact[row : row + width], fmpz(self._start + row)
             powers = [index**degree for degree in range(size // width + 1)]
-            entries = [value * power for power in powers for value in window]
+            integers = fmpq_mat([window]).numer_denom()[0].entries()
+            entries = [value * power for power in powers for value in integers]
             left.append(entries[:size])
             right.append([-entries[size]])
-        weights = [*fmpq_mat(left).solve(fmpq_mat(right)).entries(), fmpq(1)]
+        weights = [*fmpz_mat(left).solve(fmpz_mat(right)).entries(), fmpq(1)]
         operator = []
         for step in range(width):
             polynomial = field.unit * 0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from flint import fmpq, nmod, nmod_mat, nmod_poly
+from flint import fmpq, fmpq_poly, nmod, nmod_mat, nmod_poly
 
 from rhosum_py.algebra.field import Factor, Polynomial
 from rhosum_py.algebra.matrices import PRIME, sample_point
@@ -14,14 +14,18 @@ from rhosum_py.algebra.univariate import dense
 _CENTRE = 1_414_213_562_373_095_048  # no small fraction modulo the prime
 
 
+def dense_image(polynomial: fmpq_poly) -> nmod_poly:
+    image, below = nmod_poly(polynomial.numer(), PRIME), polynomial.denom()
+    return image if below == 1 else image * (1 / nmod(below, PRIME))
+
+
 def _image(polynomial: Polynomial, variable: int) -> nmod_poly:
     degrees = polynomial.degrees()
     point = sample_point(len(degrees))
     values: dict[str | int, fmpq] = {
         slot: point[slot] for slot, degree in enumerate(degrees) if degree > 0 and slot != variable
     }
-    whole = dense(polynomial.subs(values) if values else polynomial, variable)
-    return nmod_poly(whole.numer(), PRIME) * pow(int(whole.denom()), -1, PRIME)
+    return dense_image(dense(polynomial.subs(values) if values else polynomial, variable))
 
 
 def has_no_solution(
@@ -58,21 +62,38 @@ def has_no_solution(
     return bool(nmod_mat(degree + 1, length, entries, PRIME).rank() > degree)
 
 
-def transfer_valuation(operator: Sequence[Rational], factor: Factor, variable: int, steps: range, most: int) -> int:
-    """How often, up to `most`, the factor divides the product of the companion matrices at `k + step`.
+class Transfer:
+    """The companion matrices of an operator, taken without their denominator, the last coefficient."""
 
-    The matrices are taken without their denominator, the last coefficient. An unlucky point could overstate it.
-    """
-    divisor = _image(factor.polynomial, variable)
-    modulus, order = divisor**most, len(operator) - 1
-    images = [_image(part.numerator, variable) for part in operator]
-    columns = [[nmod_poly([int(row == column)], PRIME) for row in range(order)] for column in range(order)]
-    for step in steps:
-        *lower, leading = (image.compose(nmod_poly([step % PRIME, 1], PRIME)) % modulus for image in images)
-        for position, column in enumerate(columns):
-            last = sum((weight * entry for weight, entry in zip(lower, column, strict=True)), modulus * 0)
-            columns[position] = [entry % modulus for entry in (*(leading * entry for entry in column[1:]), -last)]
-    common = modulus
-    for entry in (entry for column in columns for entry in column):
-        common = common.gcd(entry)
-    return int(common.degree() // divisor.degree())
+    def __init__(self, operator: Sequence[Rational], variable: int) -> None:
+        self._variable = variable
+        self._images = [_image(part.numerator, variable) for part in operator]
+
+    def valuations(self, factor: Factor, steps: range, most: int) -> tuple[int, int]:
+        """How often, up to `most`, the factor divides the product of the matrices at `k + step`, forward and back.
+
+        An unlucky point could overstate it.
+        """
+        divisor = _image(factor.polynomial, self._variable)
+        modulus = divisor**most
+        points = (nmod_poly([step % PRIME, 1], PRIME) for step in steps)
+        rows = [[image.compose(point) % modulus for image in self._images] for point in points]
+        forward, backward = _content(rows, modulus), _content([row[::-1] for row in reversed(rows)], modulus)
+        return forward.degree() // divisor.degree(), backward.degree() // divisor.degree()
+
+
+def _content(rows: list[list[nmod_poly]], modulus: nmod_poly) -> nmod_poly:
+    """The greatest common divisor of the modulus and the product of the companion matrices of the rows."""
+    order, zero, common = len(rows[0]) - 1, modulus * 0, modulus
+    for start in range(order):
+        column = [zero] * order
+        column[start] = zero + 1
+        for *lower, leading in rows:
+            last = zero
+            for weight, entry in zip(lower, column, strict=True):
+                last -= weight * entry
+            column = [*[leading * entry % modulus for entry in column[1:]], last % modulus]
+        for entry in column:
+            if (common := common.gcd(entry)).is_one():
+                return common
+    return common

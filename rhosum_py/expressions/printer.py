@@ -77,11 +77,13 @@ class Notation:
         pending = [tree]
         while pending:
             factor = pending.pop()
-            if isinstance(factor, Call) and factor.head == "Times":
-                pending.extend(reversed(factor.arguments))
-            elif isinstance(factor, int | Fraction):
+            if isinstance(factor, str):
+                above.append(factor)
+            elif not isinstance(factor, Call):
                 coefficient *= factor
-            elif isinstance(factor, Call) and factor.head == "Decimal" and str(factor.arguments[0])[0] == "-":
+            elif factor.head == "Times":
+                pending += factor.arguments[::-1]
+            elif factor.head == "Decimal" and str(factor.arguments[0])[0] == "-":
                 coefficient = -coefficient
                 above.append(Call("Decimal", (str(factor.arguments[0])[1:],)))
             elif (divisor := _reciprocal(factor)) is not None:
@@ -105,7 +107,7 @@ class Notation:
         return f"{self.product(above)[0]}/{denominator if binding > PRODUCT else self.bracketed(denominator)}", PRODUCT
 
     def power(self, base: Tree, exponent: Tree) -> tuple[str, int]:
-        if isinstance(exponent, Fraction) and exponent == Fraction(1, 2):
+        if type(exponent) is Fraction and exponent == Fraction(1, 2):
             return f"Sqrt[{self.text(base)}]", ATOM
         return f"{self.text(base, POSTFIX)}^{self.text(exponent, ATOM)}", POWER
 
@@ -139,7 +141,9 @@ def _reciprocal(tree: Tree) -> Tree | None:
     if not isinstance(tree, Call) or tree.head != "Power":
         return None
     base, exponent = tree.arguments
+    if isinstance(exponent, int):
+        return power(base, -exponent) if exponent < 0 else None
     lead = exponent.arguments[0] if isinstance(exponent, Call) and exponent.head == "Times" else exponent
-    if isinstance(lead, int | Fraction) and lead < 0:
+    if not isinstance(lead, (Call, str)) and lead < 0:
         return power(base, times(-1, exponent))
     return None

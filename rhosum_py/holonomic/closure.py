@@ -20,8 +20,8 @@ def _defining(element: Element, variable: int, start: int) -> Equation | None:
     atom = next(element.atoms(), None)
     if not isinstance(atom, SumMember) or atom.offset != (0,) or element != element.ring.term((), ((atom, 1),)):
         return None
-    (rule, *others), order = atom.owner.relations or [None], len(atom.siblings)
-    if rule is None or others or rule.leading != (order,) or variable not in atom.variables:
+    rule, order = atom.owner.relations[0], len(atom.siblings)
+    if len(atom.owner.relations) > 1 or rule.leading != (order,) or variable not in atom.variables:
         return None
     operator = [rule.coefficients.get((step,), element.ring.null) for step in range(order + 1)]
     is_normal = operator[0] and primitive(operator) == operator

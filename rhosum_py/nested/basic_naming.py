@@ -9,25 +9,23 @@ from rhosum_py.algebra.field import INDEX, Factor
 from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.expressions.tree import Tree, call, power, ranged
+from rhosum_py.nested.factored import exponent_sum
 from rhosum_py.nested.polynomials import Names, linear_tree, rational_tree
 from rhosum_py.rings.element import Atom, Monomial, Ring
 from rhosum_py.rings.products import Product, Quadratic, finite_product
 
-SHIFTS = (0, 1, -1, 2, -2, 3, -3)  # of a product's argument that are tried, the preferred ones first
-
 
 class BasicFamily(NamedTuple):
-    """`tree(s)^exponent` is `quotient(s)` times the atoms that it names."""
+    """`tree(s)^exponent` is `quotient(s)` times the atoms that it names. `tree(s) / tree(s - 1)` has the
+    factors `ratio(s)`.
+    """
 
     tree: Callable[[int], Tree]
     exponent: int
     quotient: Callable[[int], Rational]
+    ratio: Callable[[int], dict[Factor, int]]
     is_algebraic: bool
     twin: None = None
-
-    def exponents(self) -> dict[int, dict[Factor, int]]:
-        """The factors of the quotient for each shift."""
-        return {shift: self.quotient(shift).factored()[1] for shift in SHIFTS}
 
 
 def is_basic(atom: Atom) -> bool:
@@ -48,7 +46,11 @@ def _symbol(ring: Ring, term: Rational, main: int, bound: Linear, exponent: int,
         lost = ring.unit if fixed else finite_product(ring, term, Linear(), shift)
         return (finite_product(ring, term, bound, shift) / lost) ** exponent
 
-    return BasicFamily(tree, exponent, quotient, term.is_algebraic)
+    def ratio(shift: int) -> dict[Factor, int]:
+        gained = term.substitute({INDEX: bound.plus(shift)}).factored()[1]
+        return gained if fixed else exponent_sum(gained, term.substitute({INDEX: Linear((), shift)}).factored()[1], -1)
+
+    return BasicFamily(tree, exponent, quotient, ratio, term.is_algebraic)
 
 
 def _binomial_in(term: Rational) -> int | None:

@@ -14,12 +14,13 @@ from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.algebra.symbolic import bernoulli
 from rhosum_py.expressions.tree import Tree, call, number, plus, power, ranged, times
-from rhosum_py.nested.basic_naming import SHIFTS, BasicFamily, is_basic, name_basic
+from rhosum_py.nested.basic_naming import BasicFamily, is_basic, name_basic
 from rhosum_py.nested.factored import Value, common_factor, divided, exponent_sum
 from rhosum_py.nested.polynomials import Names, compact_tree, linear_tree, rational_tree
 from rhosum_py.rings.element import Monomial, Ring
 from rhosum_py.rings.products import Constant, Exponential, GammaConstant, Product
 
+_SHIFTS = (0, 1, -1, 2, -2, 3, -3)  # of a product's argument that are tried, the preferred ones first
 _LONG_RUN = 6  # so many consecutive factors are written as a binomial
 
 
@@ -42,20 +43,28 @@ class _Family(NamedTuple):
             result = result * (self.above + step) / (1 if self.below is None else self.below + step)
         return result ** (self.exponent if shift > 0 else -self.exponent)
 
-    def exponents(self) -> dict[int, dict[Factor, int]]:
-        """The factors of the quotient for each shift."""
-        found: dict[int, dict[Factor, int]] = {0: {}}
-        for shift in SHIFTS[1:]:
-            sign, step = (1, shift) if shift > 0 else (-1, shift + 1)
-            powers = exponent_sum(found[shift - sign], _factors_of_sum(self.above, step), sign * self.exponent)
-            if self.below is not None:
-                powers = exponent_sum(powers, _factors_of_sum(self.below, step), -sign * self.exponent)
-            found[shift] = powers
-        return found
+    def ratio(self, shift: int) -> dict[Factor, int]:
+        """The factors of `tree(s) / tree(s - 1)`."""
+        above = _factors_of_sum(self.above, shift)
+        return above if self.below is None else exponent_sum(above, _factors_of_sum(self.below, shift), -1)
 
 
 def _factors_of_sum(value: Rational, step: int) -> dict[Factor, int]:
-    return (value + step).factored()[1] if value.variables else {}
+    content, factors = value.factored()
+    if len(factors) == 1 and content.denominator == 1:
+        ((factor, exponent),) = factors.items()
+        if exponent == 1 and factor.affine is not None:
+            return {value.field.affine_factor(factor.affine.scaled(content.numerator).plus(step))[1]: 1}
+    return (value + step).factored()[1] if factors else {}
+
+
+def _quotient_factors(family: _Family | BasicFamily) -> dict[int, dict[Factor, int]]:
+    """The factors of the quotient for each shift."""
+    found: dict[int, dict[Factor, int]] = {0: {}}
+    for shift in _SHIFTS[1:]:
+        sign, step = (1, shift) if shift > 0 else (-1, shift + 1)
+        found[shift] = exponent_sum(found[shift - sign], family.ratio(step), sign * family.exponent)
+    return found
 
 
 def _cost(values: Sequence[dict[Factor, int]], removed: dict[Factor, int]) -> int:
@@ -74,7 +83,7 @@ def _best_shifts(
     families: Sequence[_Family | BasicFamily], values: Sequence[Rational], scale: Rational
 ) -> list[tuple[_Family | BasicFamily, int]]:
     """The way and the shift for each family that leave the fewest factors in the values over the scale."""
-    options = [[(way, shift) for shift in SHIFTS for way in (family, family.twin) if way] for family in families]
+    options = [[(way, shift) for shift in _SHIFTS for way in (family, family.twin) if way] for family in families]
     positions = [*range(len(families)), *range(len(families) - 1)]  # a later choice may change an earlier one
     chosen, left = [0] * len(families), [value.factored()[1] for value in values]
     if scale.is_algebraic or any(family.is_algebraic for family in families):  # each product is factored anew
@@ -86,8 +95,8 @@ def _best_shifts(
             scale = others * quotients[position][chosen[position]]
     else:
         left = [exponent_sum(value, scale.factored()[1], -1) for value in left]
-        tables = [[way.exponents() for way in (family, family.twin) if way] for family in families]
-        rows = [[table[shift] for shift in SHIFTS for table in ways] for ways in tables]
+        tables = [[_quotient_factors(way) for way in (family, family.twin) if way] for family in families]
+        rows = [[table[shift] for shift in _SHIFTS for table in ways] for ways in tables]
         for position in positions:
             left = [exponent_sum(value, rows[position][chosen[position]]) for value in left]
             costs = [_cost(left, powers) for powers in rows[position]]
@@ -337,7 +346,7 @@ def name_units(
     ring: Ring, units: Monomial, values: Sequence[Rational], names: Names, index: str
 ) -> tuple[Tree, Rational]:
     """A tree and a rational function r with `tree = r * units`, chosen so that the `values / r` have few factors."""
-    if not units and any(len(value.factored()[1]) < _LONG_RUN for value in values) and not ring.field.radicals:
+    if not units and not ring.field.radicals and any(len(value.factored()[1]) < _LONG_RUN for value in values):
         return 1, ring.unit
     tree, divisor = _named(_Namer(ring, names, index), ring, units, values)
     if _crossing_poles(values) and (poles := _crossing_poles([value / divisor for value in values])):

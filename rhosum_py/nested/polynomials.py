@@ -60,6 +60,13 @@ def polynomial_tree(polynomial: Rational, names: Names) -> Tree:
     return _expanded_tree(polynomial.field, polynomial.numerator, polynomial.variables, names)
 
 
+def _factor_tree(factor: Factor, sign: int, names: Names) -> Tree:
+    if factor.linear is None:
+        return _expanded_tree(factor.field, factor.polynomial * sign, factor.variables, names)
+    terms = [times(sign * slope, names[variable]) for variable, slope in reversed(factor.linear.terms)]
+    return plus(sign * factor.linear.constant, *terms)
+
+
 def _starts_with_minus(tree: Tree) -> bool:
     while isinstance(tree, Call) and tree.head in ("Plus", "Times"):
         tree = tree.arguments[0]
@@ -116,9 +123,9 @@ def rational_tree(value: Value, names: Names, known: dict[Factor, Tree] | None =
     scale, known = number(content), {} if known is None else known
     for factor in sorted(factors, key=_precedence):
         if (tree := known.get(factor)) is None:
-            tree = known[factor] = _expanded_tree(value.field, factor.polynomial, factor.variables, names)
+            tree = known[factor] = _factor_tree(factor, 1, names)
         if factors[factor] % 2 and scale.numerator < 0 and _starts_with_minus(tree):
-            scale, tree = -scale, _expanded_tree(value.field, -factor.polynomial, factor.variables, names)
+            scale, tree = -scale, _factor_tree(factor, -1, names)
         parts.append(power(tree, factors[factor]))
     return times(scale, *parts)
 

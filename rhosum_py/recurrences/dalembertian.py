@@ -27,6 +27,8 @@ from rhosum_py.rings.tower import height
 def _particular_solution(operator: Operator, right_side: Element, variable: int) -> Element | None:
     """The solution in the ring for an operator without hypergeometric solutions, from the largest monomial down."""
     ring, solution = right_side.ring, right_side.ring.zero
+    if not right_side:
+        return solution
     if len(operator) == 1:
         return right_side * operator[0] ** -1
     reducers = {}
@@ -58,7 +60,7 @@ class Solver:
             term = known.pop(0)
             (quotient,) = (term.shift(variable) * term**-1).terms.values()
             self._factors.append((quotient, term))
-            rest, _ = divide(rest, [-quotient, self.ring.unit], variable)
+            rest = rest[1:] if len(rest) == 2 else divide(rest, [-quotient, self.ring.unit], variable)[0]
             known = [image for other in known if (image := other.shift(variable) - other * quotient)]
         try:
             self._innermost = _particular_solution(rest, equation.right_side, variable)
@@ -109,6 +111,8 @@ class Solver:
         """The solution with the given `dimension` constants."""
         if self._innermost is None:
             return None
+        if len(self._factors) == 1 and not self._innermost:
+            return self._factors[0][1] * constants[0]
         ring, inward = self.ring, {self.variable: HERE}
         solution = expand(ring, self._innermost.substitute(inward))
         for (_, term), constant in reversed(list(zip(self._factors, constants, strict=True))):

@@ -10,12 +10,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import cached_property
 from itertools import combinations, product
 from typing import NamedTuple
 
 from rhosum_py.algebra.field import Factor
 from rhosum_py.algebra.matrices import primitive
-from rhosum_py.algebra.modular import transfer_valuation
+from rhosum_py.algebra.modular import Transfer
 from rhosum_py.algebra.radicals import roots
 from rhosum_py.algebra.rational import Rational, total
 from rhosum_py.algebra.univariate import q_logarithm, residue, root, shift_classes
@@ -53,6 +54,14 @@ class HypergeometricSearch:
             tuple[Factor, int, int, Rational]
         ] = []  # P, least and greatest e, minus the sum of its roots
 
+    @cached_property
+    def _transfer(self) -> Transfer:
+        return Transfer(self.operator, self.variable)
+
+    @cached_property
+    def _coefficients(self) -> list[list[Rational]]:
+        return [part.coefficients(self.variable) for part in self.operator]
+
     def __iter__(self) -> Iterator[Solution]:
         try:
             yield from self._all()
@@ -73,13 +82,15 @@ class HypergeometricSearch:
         self.complete = not any(part.is_algebraic for part in self.operator)
         above, below = (shift_classes(self.operator[end], self.variable) for end in (0, -1))
         for factor in sorted(above | below, key=lambda factor: -factor.degree(self.variable)):
-            *_, second, first = Rational.of(self.field, factor).coefficients(self.variable)
             if any(span := self._exponent_range(factor, above.get(factor, 0), below.get(factor, 0))):
+                *_, second, first = Rational.of(self.field, factor).coefficients(self.variable)
                 self._classes.append((factor, *span, second / first))
         degrees = [(step, part.degree(self.variable)) for step, part in enumerate(self.operator) if part]
         slopes = {Fraction(high - low, first - last) for (first, low), (last, high) in combinations(degrees, 2)}
         for slope in sorted((int(slope) for slope in slopes if slope.denominator == 1), key=lambda s: (abs(s), s)):
-            yield from self._with_slope(slope, max(degree + step * slope for step, degree in degrees))
+            heights = [degree + step * slope for step, degree in degrees]
+            if heights.count(max(heights)) > 1:  # an edge of the Newton polygon
+                yield from self._with_slope(slope, max(heights))
         for slope, factor in self._postponed:
             bases = (
                 roots(factor, self.variable)
@@ -97,8 +108,7 @@ class HypergeometricSearch:
         ends = (part for end in (0, -1) for part in self.operator[end].factored()[1] if self.variable in part.variables)
         places = [place for own, place in (part.position(self.variable) for part in ends) if own is factor]
         steps = range(-max(places), 1 - min(places))
-        forward = transfer_valuation(self.operator, factor, self.variable, steps, above + below)
-        backward = transfer_valuation(self.operator[::-1], factor, self.variable, steps[::-1], above + below)
+        forward, backward = self._transfer.valuations(factor, steps, above + below)
         return forward - below, above - backward
 
     def _basic(self, main: int) -> Iterator[Solution]:
@@ -149,9 +159,11 @@ class HypergeometricSearch:
 
     def _edge(self, slope: int, top: int) -> list[Rational]:
         """The coefficient of `k^(top - i slope)` in each `a_i`, times `c^i` with c written as k."""
-        parts = [dict(enumerate(part.coefficients(self.variable))) for part in self.operator]
-        zero = self.unknown * 0
-        return [part.get(top - step * slope, zero) * self.unknown**step for step, part in enumerate(parts)]
+        zero = Rational.of(self.field, 0)
+        return [
+            part[degree] * self.unknown**step if 0 <= (degree := top - step * slope) < len(part) else zero
+            for step, part in enumerate(self._coefficients)
+        ]
 
     def _with_slope(self, slope: int, top: int) -> Iterator[Solution]:
         variable, edge = self.variable, self._edge(slope, top)
@@ -188,18 +200,24 @@ class HypergeometricSearch:
                         seen.add(exponents)
                         yield from self._with_exponents(base, exponents)
 
+    @cached_property
+    def _reach(self) -> list[tuple[int, int, frozenset[int]]]:
+        """The least and greatest degree, and the variables of the trace, that the classes from each one on can give."""
+        found = [(0, 0, frozenset[int]())]
+        for factor, low, high, weight in reversed(self._classes):
+            (least, greatest, reachable), degree = found[-1], factor.degree(self.variable)
+            found.append((least + degree * low, greatest + degree * high, reachable | weight.variables))
+        return found[::-1]
+
     def _exponents(self, position: int, degree: int, trace: Rational) -> Iterator[tuple[int, ...]]:
         """The exponents for which the quotient has the given degree and satisfies Fuchs' relation."""
-        rest = self._classes[position:]
-        if not rest:
+        if position == len(self._classes):
             if degree == 0 and trace.as_integer() is not None:
                 yield ()
             return
-        least = sum(factor.degree(self.variable) * low for factor, low, _, _ in rest)
-        greatest = sum(factor.degree(self.variable) * high for factor, _, high, _ in rest)
-        reachable = frozenset().union(*(row[3].variables for row in rest))
+        least, greatest, reachable = self._reach[position]
         if least <= degree <= greatest and trace.variables <= reachable:
-            factor, low, high, weight = rest[0]
+            factor, low, high, weight = self._classes[position]
             for exponent in sorted(range(low, high + 1), key=abs):
                 left = degree - exponent * factor.degree(self.variable)
                 yield from (

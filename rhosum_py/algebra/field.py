@@ -267,7 +267,8 @@ class Field:
         result = term = polynomial
         order = 1
         while term := term.derivative(variable):
-            term = term * step / order
+            if order > 1 or step != 1:
+                term = term * (fmpq(step, order) if isinstance(step, int) else step / order)
             result = result + term
             order += 1
         self.charge(order * len(result))
@@ -282,8 +283,10 @@ class Field:
         return found
 
     def compose(self, polynomial: Polynomial, images: Mapping[int, Linear]) -> Polynomial:
-        if all(not image.terms for image in images.values()):
-            return polynomial.subs({variable: image.constant for variable, image in images.items()})
+        if numbers := {variable: image.constant for variable, image in images.items() if not image.terms}:
+            polynomial = polynomial.subs(numbers)  # type: ignore[arg-type]
+        if len(numbers) == len(images):
+            return polynomial
         arguments = list(self.generators)
         for variable, image in images.items():
             arguments[variable] = self.polynomial(image)

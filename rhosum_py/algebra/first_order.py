@@ -8,7 +8,7 @@ telescoping for hyperexponential functions", 2013; for shifts Chen, Huang, Kauer
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import nmod_mat, nmod_poly
 
@@ -40,7 +40,7 @@ class Sample:
 
     def __init__(self, field: Field, variable: int) -> None:
         self.field, self.variable = field, variable
-        self._point = {slot: int(value) for slot, value in enumerate(sample_point(field.size)) if slot != variable}
+        self._point: dict[Any, Any] = {i: int(x) for i, x in enumerate(sample_point(field.size)) if i != variable}
         self._factors: dict[Factor, nmod_poly] = {}
 
     def _polynomial(self, polynomial: Polynomial) -> nmod_poly:

@@ -195,7 +195,8 @@ class Rational:
     def __sub__(self, other: Rational | int | Fraction) -> Rational:
         return self._plus(other, True)
 
-    def _plus(self, other: Rational | int | Fraction, subtract: bool) -> Rational:
+    def _plus(self, other: Rational | int | Fraction, subtract: bool, doubtful: set[Factor] | None = None) -> Rational:
+        """If a set is given, the factors that may cancel are added to it and not tried."""
         field = self.field
         if not isinstance(other, Rational):
             other = Rational.of(field, other)
@@ -226,7 +227,11 @@ class Rational:
             )
         total = left - right if subtract else left + right
         field.charge(_CALL_COST + len(total) * (1 + len(denominator)))
-        return Rational(field, _cancel(total, denominator, suspects) if suspects and total else total, denominator)
+        if doubtful is not None:
+            doubtful.update(suspects)
+        elif suspects and total:
+            total = _cancel(total, denominator, suspects)
+        return Rational(field, total, denominator)
 
     def __mul__(self, other: Rational | int | Fraction) -> Rational:
         field = self.field
@@ -507,12 +512,20 @@ def numerator_over(value: Rational, denominator: Mapping[Factor, int]) -> Polyno
     return value.numerator * value.field.expand(missing)
 
 
-def total(field: Field, values: Iterable[Rational]) -> Rational:
-    """The sum of many values, added in pairs so that the operands stay balanced."""
+def total(field: Field, values: Iterable[Rational], only: Factor | None = None) -> Rational:
+    """The sum of many values, added in pairs so that the operands stay balanced, and cancelled once.
+
+    If `only` this factor is to be cancelled, neither the values nor the result need be in lowest terms.
+    """
     pending = list(values)
-    if len(pending) == 2:
+    if len(pending) == 2 and only is None:
         return pending[0] + pending[1]
+    doubtful: set[Factor] = set()
     while len(pending) > 1:
-        pairs = [left + right for left, right in zip(pending[::2], pending[1::2], strict=False)]
+        pairs = [left._plus(right, False, doubtful) for left, right in zip(pending[::2], pending[1::2], strict=False)]
         pending = pairs + pending[2 * len(pairs) :]
-    return pending[0] if pending else Rational.of(field, 0)
+    result = pending[0] if pending else Rational.of(field, 0)
+    if suspects := [factor for factor in result.denominator if (factor is only if only else factor in doubtful)]:
+        denominator = dict(result.denominator)
+        return Rational(field, _cancel(result.numerator, denominator, suspects), denominator)
+    return result

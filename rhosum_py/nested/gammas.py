@@ -23,7 +23,7 @@ from rhosum_py.rings.products import (
     gamma,
     with_quotient,
 )
-from rhosum_py.rings.regions import Wall, floor_quotient
+from rhosum_py.rings.regions import Region, Wall, floor_quotient
 from rhosum_py.rings.values import admit, admit_inverse, value_at
 
 
@@ -90,6 +90,23 @@ def read_pochhammer(reader: Reader, tree: Call, exponent: int) -> Element:
 
 
 def read_binomial(reader: Reader, tree: Call, exponent: int) -> Element:
+    """Boundary terms and initial values ask for the same binomials again and again."""
+    top, bottom = map(reader.linear, tree.arguments)
+    if top is None or bottom is None:
+        return _binomial(reader, tree, exponent)
+    ring, region = reader.ring, reader.region
+    if not top.terms and not bottom.terms and 0 <= top.constant <= MOST_FACTORS:
+        return reader.raised(ring.scalar(comb(top.constant, bottom.constant) if bottom.constant >= 0 else 0), exponent)
+    key = read_binomial, top, bottom, exponent, region.cone
+    if (known := ring.memory.get(key)) is None:
+        own = Region(region.cone)
+        known = ring.memory[key] = _binomial(Reader(ring, own, reader.bindings, reader.rules), tree, exponent), own
+    region.narrow(known[1])
+    element: Element = known[0]
+    return element
+
+
+def _binomial(reader: Reader, tree: Call, exponent: int) -> Element:
     top_tree, bottom_tree = tree.arguments
     if isinstance(bottom_tree, int) and bottom_tree >= 0:
         return _polynomial_binomial(reader, reader.rational(top_tree), bottom_tree, exponent)

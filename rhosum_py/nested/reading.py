@@ -96,7 +96,7 @@ class Reader:
 
     def _call(self, tree: Call, exponent: int) -> Element:
         if tree.head == "Plus":
-            if (form := self._linear(tree)) is not None:
+            if (form := self.linear(tree)) is not None:
                 return self.raised(self.ring.scalar(form), exponent)
             return self.raised(self.ring.total(self.read(term) for term in tree.arguments), exponent)
         if tree.head == "Times":
@@ -145,7 +145,7 @@ class Reader:
         divisor = lcm(*(slope.denominator for slope in slopes.values()))
         return Linear(tuple((name, int(slope * divisor)) for name, slope in slopes.items())), divisor, rest
 
-    def _linear(self, tree: Tree) -> Linear | None:
+    def linear(self, tree: Tree) -> Linear | None:
         """The form of a tree that is plainly integer-linear. Parameters count as variables."""
         if isinstance(tree, str):
             if (form := self.bindings.get(tree)) is not None:
@@ -155,24 +155,24 @@ class Reader:
         if not isinstance(tree, Call):
             return constant_form(tree) if isinstance(tree, int) else None
         if tree.head == "Times" and len(tree.arguments) == 2 and isinstance(scale := tree.arguments[0], int):
-            form = self._linear(tree.arguments[1])
+            form = self.linear(tree.arguments[1])
             return None if form is None else form.scaled(scale)
         if tree.head != "Plus":
             return None
         total = None
         for term in tree.arguments:
-            if (form := self._linear(term)) is None:
+            if (form := self.linear(term)) is None:
                 return None
             total = form if total is None else total.plus(form)
         return total
 
     def _integer_linear(self, tree: Tree) -> Linear | None:
-        form = self._linear(tree)
+        form = self.linear(tree)
         return None if form is None or (form.terms and form.terms[-1][0] > self.ring.field.levels) else form
 
     def affine(self, tree: Tree) -> tuple[Linear, Rational]:
         """An integer-linear form and a rest that is free of the integer variables, and 0 or no integer."""
-        if (plain := self._linear(tree)) is not None:
+        if (plain := self.linear(tree)) is not None:
             terms, levels = plain.terms, self.ring.field.levels
             if not terms or terms[-1][0] <= levels:
                 return plain, self.ring.null

@@ -25,8 +25,7 @@ from typing import NamedTuple, TypeAlias
 
 from rhosum_py.algebra.field import Factor
 from rhosum_py.algebra.first_order import LARGEST_DEGREE
-from rhosum_py.algebra.matrices import subtract_multiple
-from rhosum_py.algebra.rational import Rational, total
+from rhosum_py.algebra.rational import Rational, lowest_terms, total
 from rhosum_py.algebra.taylor import expansion
 from rhosum_py.algebra.univariate import integer_roots, residue
 from rhosum_py.errors import TooLargeError
@@ -123,7 +122,7 @@ class PoleReducer:
             if letters:
                 pivot = max(letters, key=lambda letter: (letter.weight, -letters[letter].size))
                 scale = letters[pivot] ** -1
-                row = {letter: value * scale for letter, value in letters.items()}
+                row = {letter: -value * scale for letter, value in letters.items() if letter != pivot}
                 self._echelon.append((pivot, row, (candidate - solved) * scale))
             else:
                 self.kernel.append(candidate - solved)
@@ -136,9 +135,12 @@ class PoleReducer:
         """Step 2: the parts of y, and all letters, given those of the poles."""
         raise NotImplementedError
 
+    def _terms(self, value: Rational, offset: int = 0) -> list[Rational]:
+        """The terms of M y, for `value = y(k + offset)`."""
+        return [part * value.shift(self.variable, i - offset) for i, part in enumerate(self.coefficients) if part]
+
     def apply(self, value: Rational) -> Rational:
-        terms = (part * value.shift(self.variable, step) for step, part in enumerate(self.coefficients) if part)
-        return total(self.field, terms)
+        return total(self.field, self._terms(value))
 
     def _is_pole(self, factor: Factor) -> bool:
         return self.main in factor.variables and factor.moves_with(self.variable)
@@ -186,17 +188,25 @@ class PoleReducer:
             factor, step = pole
             inverse, order = self._inverses[step], value.denominator[factor]
             regular = value.without_pole(factor) * inverse.without_pole(factor)
-            series = expansion(regular, factor, self.main, order) if order > 1 else None
+            series = expansion(regular, factor, self.main, order)
+            if series is None and solved:
+                regular = lowest_terms(field, regular.numerator, regular.denominator)
             top = series.polynomial() if series else residue(regular, factor, self.main)
-            order += inverse.denominator.get(factor, 0)
-            solved.append((top * Rational.from_factors(field, 1, {factor: -order})).shift(self.variable, -step))
-            value = value - self.apply(solved[-1])
+            part = top * Rational.from_factors(field, 1, {factor: -order - inverse.denominator.get(factor, 0)})
+            solved.append(part.shift(self.variable, -step))
+            value = total(field, [*self._terms(-part, step), value], only=factor)  # most others would not cancel
+        if solved:
+            value = lowest_terms(field, value.numerator, value.denominator)
         fractions, value = principal_parts(value, self.main, list(filter(self._is_pole, value.denominator)))
         more, letters = self._reduce_polynomial(value, fractions)
-        for pivot, row, source in self._echelon:
-            if scale := letters.get(pivot):
-                subtract_multiple(letters, row, scale)
-                more.append(source * scale)
+        if any(pivot in letters for pivot, _, _ in self._echelon):
+            terms_of = {letter: [value] for letter, value in letters.items()}
+            for pivot, row, source in self._echelon:
+                if scale := total(field, terms_of.pop(pivot, ())):
+                    more.append(source * scale)
+                    for letter, entry in row.items():
+                        terms_of.setdefault(letter, []).append(entry * scale)
+            letters = {letter: value for letter, terms in terms_of.items() if (value := total(field, terms))}
         return total(field, solved + more), letters
 
 

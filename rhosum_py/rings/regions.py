@@ -13,7 +13,7 @@ from math import gcd
 from typing import NamedTuple
 
 from rhosum_py.algebra.field import Factor
-from rhosum_py.algebra.linear import Linear, constant_form
+from rhosum_py.algebra.linear import Linear, Terms, constant_form
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.algebra.room import outgrow
 from rhosum_py.algebra.univariate import integer_roots
@@ -69,13 +69,13 @@ class Cone(NamedTuple):
         return Cone(self.bounds[: max(variables, default=0)])
 
     def is_bounded_below(self, form: Linear) -> bool:
-        while form.terms:
-            variable, coefficient = form.terms[-1]
-            form = Linear(form.terms[:-1])
+        terms = form.terms
+        while terms:
+            (variable, coefficient), terms = terms[-1], terms[:-1]
             if coefficient < 0:
                 if (bound := self.bounds[variable - 1]) is None:
                     return False
-                form = form.plus(bound, coefficient)
+                terms = bound.scaled(coefficient).plus(Linear(terms)).terms
         return True
 
     def is_wall(self, form: Linear) -> bool:
@@ -87,7 +87,7 @@ class Region:
 
     def __init__(self, cone: Cone) -> None:
         self.cone = cone
-        self._least: dict[Linear, int] = {}
+        self._least: dict[Terms, int] = {}
 
     def inner(self, bound: Linear | None, levels: int) -> tuple[int, Region]:
         """A new variable that runs up to the bound, and a region for it."""
@@ -98,7 +98,7 @@ class Region:
 
     def inequalities(self) -> list[Linear]:
         """The forms that are at least 0 on the region."""
-        return [form.minus(least) for form, least in self._least.items()]
+        return [Linear(terms, -least) for terms, least in self._least.items()]
 
     def require(self, form: Linear) -> None:
         """Adds `form >= 0`, for a form that is bounded below on the cone."""
@@ -106,13 +106,18 @@ class Region:
             if form.constant < 0:
                 raise Obstacle("a relation holds nowhere")
             return
-        form = form.floor_divided(form.content)
-        key = form.homogeneous
-        self._least[key] = max(-form.constant, self._least.get(key, -form.constant))
+        terms, constant = form if form.terms[0][1] in (1, -1) else form.floor_divided(form.content)
+        if self._least.setdefault(terms, -constant) < -constant:
+            self._least[terms] = -constant
 
     def include(self, inequalities: list[Linear]) -> None:
         for form in inequalities:
             self.require(form)
+
+    def narrow(self, other: Region) -> None:
+        """Adds the inequalities of a region in the same cone."""
+        for key, least in other._least.items():
+            self._least[key] = max(least, self._least.get(key, least))
 
     def is_nonnegative(self, form: Linear) -> bool:
         """Whether `form >= 0`. The region shrinks so that the answer holds on all of it."""

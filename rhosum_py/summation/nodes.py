@@ -89,22 +89,21 @@ def is_infinite(node: Sum) -> bool:
 
 
 def substitute(node: Node, images: Mapping[int, Linear]) -> Node:
-    match node:
-        case Written():
-            return _written(node, images)
-        case Formal(element, bindings):
-            return Formal(element, tuple((name, form.substitute(images)) for name, form in bindings))
-        case Plus(parts, merge):
-            return Plus(tuple(substitute(part, images) for part in parts), merge)
-        case Times(parts):
-            return Times(tuple(substitute(part, images) for part in parts))
-        case Power(base, exponent):
-            return Power(substitute(base, images), exponent)
+    if isinstance(node, Written):
+        return _written(node, images)
+    if isinstance(node, Formal):
+        return Formal(node.element, tuple([(name, form.substitute(images)) for name, form in node.bindings]))
+    if isinstance(node, Times):
+        return Times(tuple([substitute(part, images) for part in node.parts]))
+    if isinstance(node, Plus):
+        return Plus(tuple([substitute(part, images) for part in node.parts]), node.merge)
+    if isinstance(node, Power):
+        return Power(substitute(node.base, images), node.exponent)
     return substitute_sum(node, images)
 
 
 def _written(node: Written, images: Mapping[int, Linear]) -> Written:
-    return Written(node.text, tuple((name, form.substitute(images)) for name, form in node.bindings))
+    return Written(node.text, tuple([(name, form.substitute(images)) for name, form in node.bindings]))
 
 
 def substitute_sum(node: Sum, images: Mapping[int, Linear]) -> Sum:
@@ -115,14 +114,11 @@ def substitute_sum(node: Sum, images: Mapping[int, Linear]) -> Sum:
 
 
 def children(node: Node) -> tuple[Node, ...]:
-    match node:
-        case Plus(parts) | Times(parts):
-            return parts
-        case Power(base):
-            return (base,)
-        case Sum():
-            return node.body, node.factor
-    return ()
+    if isinstance(node, (Plus, Times)):
+        return node.parts
+    if isinstance(node, Sum):
+        return node.body, node.factor
+    return (node.base,) if isinstance(node, Power) else ()
 
 
 def forms(node: Node | Linear) -> Iterator[Linear]:
@@ -141,6 +137,8 @@ def free_variables(node: Node) -> frozenset[int]:
 
 
 def nesting(node: Node) -> int:
+    if isinstance(node, (Written, Formal)):
+        return 0
     return max([-node.index if isinstance(node, Sum) else 0, *map(nesting, children(node))])
 
 

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import compress, product
-from math import ceil, gcd
+from math import ceil, gcd, lcm
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -236,6 +236,10 @@ class Field:
         text = str(polynomial) if len(polynomial) <= _SHORT else ""
         if text in self._factors:
             return fmpq(1), {self._factors[text]: 1}
+        if text and polynomial.total_degree() == 1 and not self.powers:
+            leading = polynomial.leading_coefficient()
+            scale = lcm(*[int(value.q) for value in (polynomial / leading).coeffs()])
+            return leading / scale, {self.intern(polynomial * (scale / leading)): 1}
         if (known := self._factorisations.get(text)) is None:
             self.charge(50 * len(polynomial))
             content, factors = polynomial.factor()

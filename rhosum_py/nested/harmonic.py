@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 from math import factorial
+from typing import cast
 
 from rhosum_py.algebra.field import INDEX
 from rhosum_py.algebra.linear import Linear
@@ -11,7 +12,7 @@ from rhosum_py.algebra.rational import Rational
 from rhosum_py.algebra.univariate import integer_poles
 from rhosum_py.errors import TooLargeError, UnsupportedError
 from rhosum_py.expressions.printer import excerpt
-from rhosum_py.expressions.tree import Call, Tree, call, plus
+from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, plus
 from rhosum_py.nested.reading import Reader, Rule
 from rhosum_py.nested.words import HERE, Expansion, antidifference, contract, scaled, word_value
 from rhosum_py.nested.writing import Writer
@@ -43,7 +44,8 @@ def _nested_at(ring: Ring, letters: tuple[Element, ...], bound: Linear) -> Eleme
 def _sum_up_to(reader: Reader, letters: tuple[Element, ...], bound: Linear) -> Element:
     if not reader.region.is_nonnegative(bound):
         return reader.ring.zero
-    return reader.admitted(_nested_at(reader.ring, letters, bound))
+    element = _nested_at(reader.ring, letters, bound)
+    return reader.admitted(element) if bound.terms else element
 
 
 def _entries(tree: Tree) -> tuple[Tree, ...] | None:
@@ -51,6 +53,16 @@ def _entries(tree: Tree) -> tuple[Tree, ...] | None:
 
 
 def _letters(reader: Reader, tree: Call) -> tuple[Element, ...]:
+    """Those of numbers and parameters alone are read once."""
+    indices = Call("List", tree.arguments[:-1])
+    if not free_symbols(indices).isdisjoint(reader.bindings):
+        return _read_letters(reader, tree)
+    if (letters := reader.ring.memory.get((_letters, indices))) is None:
+        letters = reader.ring.memory[_letters, indices] = _read_letters(reader, tree)
+    return cast("tuple[Element, ...]", letters)
+
+
+def _read_letters(reader: Reader, tree: Call) -> tuple[Element, ...]:
     ring, indices = reader.ring, list(tree.arguments[:-1])
     bases = _entries(indices.pop()) if len(indices) > 1 and _entries(indices[-1]) is not None else None
     cyclotomic = _entries(indices[0]) if len(indices) == 1 else None
@@ -79,11 +91,16 @@ def _shifted_harmonic(reader: Reader, order: int, form: Linear, rest: Rational) 
     return -_sum_up_to(reader, (ring.scalar((rest - index + 1) ** -order),), form.scaled(-1))
 
 
+@remembered
+def _plain_letters(ring: Ring, order: int) -> tuple[Element, ...]:
+    return (ring.scalar(Rational.variable(ring.field, INDEX) ** -order),)
+
+
 def _harmonic(reader: Reader, order: int, bound: Tree) -> Element:
     ring = reader.ring
     form, rest = reader.affine(bound)
     if not rest:
-        return _sum_up_to(reader, (ring.scalar(Rational.variable(ring.field, INDEX) ** -order),), form)
+        return _sum_up_to(reader, _plain_letters(ring, order), form)
     (factor,) = (
         part for part in (Rational.variable(ring.field, INDEX) + rest).factored()[1] if INDEX in part.variables
     )

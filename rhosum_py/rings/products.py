@@ -26,7 +26,7 @@ from rhosum_py.algebra.rational import Rational
 from rhosum_py.algebra.univariate import shift_classes, telescoping_part
 from rhosum_py.errors import TooLargeError, UnsupportedError
 from rhosum_py.expressions.tree import Tree
-from rhosum_py.rings.element import Atom, Element, Monomial, Ring, remembered
+from rhosum_py.rings.element import Atom, Element, Monomial, Ring, multiply, remembered
 from rhosum_py.rings.regions import Cone, Region
 
 MOST_FACTORS = 2000  # of a product with symbolic factors that is written out
@@ -132,7 +132,7 @@ def _monic(ring: Ring, factor: Factor) -> Rational:
 
 
 def _unit(atom: Atom, exponent: int = 1) -> Element:
-    return atom.ring.term(((atom, 1),), ()) ** exponent
+    return atom.ring.term(multiply((), ((atom, 1),), exponent), ())
 
 
 @remembered
@@ -248,30 +248,37 @@ def _irreducible_product(ring: Ring, factor: Factor, bound: Linear) -> Element:
     is_factorial = factor.vanishing_form == Linear.variable(INDEX)
     if not form.terms and is_factorial and factor.linear and 0 <= bound.constant <= LARGEST_ARGUMENT:
         return ring.scalar(factorial(bound.constant))
-    tail = finite_product(ring, monic, form, bound.constant)
-    if not form.terms:
-        return ring.scalar(tail)
+    if bound.constant or not form.terms:
+        tail = finite_product(ring, monic, form, bound.constant)
+        return _irreducible_product(ring, factor, form) * tail if form.terms else ring.scalar(tail)
     if (content := form.content) > 1:
         bundle = finite_product(ring, monic, Linear(((INDEX, content),), -content), content)
-        return product(ring, bundle, form.floor_divided(content)) * tail
+        return product(ring, bundle, form.floor_divided(content))
     if not is_factorial and max(form.terms, key=lambda term: (term[0] == INDEX, -term[0]))[1] < 0:
-        return product(ring, monic.substitute({INDEX: Linear(((INDEX, -1),), 1)}) ** -1, form.scaled(-1)) * tail
-    return _unit(_product_atom(ring, factor, form)) * tail
+        return product(ring, monic.substitute({INDEX: Linear(((INDEX, -1),), 1)}) ** -1, form.scaled(-1))
+    return _unit(_product_atom(ring, factor, form))
+
+
+@remembered
+def _normal_form(ring: Ring, term: Rational) -> tuple[Rational, dict[Factor, int], Rational, dict[int, Linear]]:
+    """`term = y(j) / y(j - 1) * Product[monic P^e] * c * Product[q^L]` with `y(0) = 1`: y, each e, c and each L."""
+    classes = shift_classes(term, INDEX)
+    rational = telescoping_part(term, INDEX).shift(INDEX, 1)
+    scale = term * rational.shift(INDEX, -1) / rational
+    for factor, power in classes.items():
+        scale = scale / _monic(ring, factor) ** power
+    return rational / rational.substitute({INDEX: constant_form(0)}), classes, *without_powers(scale)
 
 
 @remembered
 def product(ring: Ring, term: Rational, bound: Linear) -> Element:
     """`Product[term(j), {j, 1, bound}]`, for a term in the index and the parameters without zero or pole at j >= 1."""
-    classes = shift_classes(term, INDEX)
-    rational = telescoping_part(term, INDEX).shift(INDEX, 1)
-    scale = term * rational.shift(INDEX, -1) / rational
-    result = ring.scalar(rational.substitute({INDEX: bound}) / rational.substitute({INDEX: constant_form(0)}))
+    rational, classes, scale, forms = _normal_form(ring, term)
+    result = ring.scalar(rational.substitute({INDEX: bound}))
     for factor, power in classes.items():
-        scale = scale / _monic(ring, factor) ** power
         result = result * _irreducible_product(ring, factor, bound) ** power
-    scale, forms = without_powers(scale)
-    count = Rational.of(ring.field, bound)
     for base, form in forms.items():
+        count = Rational.of(ring.field, bound)
         result = result * quadratic(ring, base, count * (count + 1) * form.coefficient(INDEX) / 2)
     return result * exponential(ring, scale, bound)
 
@@ -287,10 +294,16 @@ def factorial_of(ring: Ring, argument: Linear, exponent: int = 1, factor: Factor
 @remembered
 def gamma(ring: Ring, form: Linear, offset: Rational) -> Element:
     """`Gamma[form + offset]` for an offset that is no integer."""
+    start, representative, step = _gamma_class(ring, offset)
+    return start * _irreducible_product(ring, representative, form.plus(step - 1))
+
+
+@remembered
+def _gamma_class(ring: Ring, offset: Rational) -> tuple[Element, Factor, int]:
     index = Rational.variable(ring.field, INDEX)
     (factor,) = (part for part in (index + offset).factored()[1] if INDEX in part.variables)
     representative, step = factor.position(INDEX)
-    return _gamma_constant(ring, offset + (1 - step)) * _irreducible_product(ring, representative, form.plus(step - 1))
+    return _gamma_constant(ring, offset + (1 - step)), representative, step
 
 
 def with_quotient(ring: Ring, quotient: Rational, variable: int, cone: Cone) -> Element | None:

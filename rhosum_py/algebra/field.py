@@ -280,6 +280,10 @@ class Field:
 
     def coefficients(self, polynomial: Polynomial, variable: int) -> list[Polynomial]:
         """The coefficients of the powers of one variable, lowest first."""
+        if len(polynomial) > 200 and (half := (int(polynomial.degrees()[variable]) + 1) // 2) > 2:
+            high, low = divmod(polynomial, self.generators[variable] ** half)
+            found = self.coefficients(low, variable)
+            return found + [self.unit * 0] * (half - len(found)) + self.coefficients(high, variable)
         found = []
         while polynomial:
             polynomial, rest = divmod(polynomial, self.generators[variable])

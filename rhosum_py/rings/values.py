@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from rhosum_py.algebra.linear import Linear
 from rhosum_py.rings.element import Element
-from rhosum_py.rings.products import Product, absorbed, factorial_of
+from rhosum_py.rings.products import Absorbed, Product, absorbed, factorial_of
 from rhosum_py.rings.regions import Region
 
 
@@ -50,21 +50,51 @@ def has_pole(element: Element, images: Mapping[int, Linear]) -> bool:
     return any(not field.image(factor, images)[0] for denominator in denominators for factor in denominator)
 
 
+def vanishes_at(element: Element, images: Mapping[int, Linear]) -> bool:
+    """Whether each term has the reciprocal of `(-1)!` or below there, and no pole, for generic other variables."""
+    for (units, _), value in element.terms.items():
+        term = absorbed(units, value)
+        if not any(_is_negative(form.substitute(images)) for form in term.arguments):
+            return False
+        if any(_is_negative(form.substitute(images)) for form in _factorials_above(term)):
+            return False
+        if any(not factor.field.image(factor, images)[0] for factor in term.poles):
+            return False
+    return True
+
+
+def _is_negative(form: Linear) -> bool:
+    return not form.terms and form.constant < 0
+
+
+def _factorials_above(term: Absorbed) -> list[Linear]:
+    return [atom.bound for atom, _ in term.units if isinstance(atom, Product) and atom.is_factorial]
+
+
+def _confine_term(term: Absorbed, images: Mapping[int, Linear], region: Region) -> None:
+    for factor in term.poles:
+        content, found = factor.field.image(factor, images)
+        if not content:
+            raise ZeroDivisionError("a pole")
+        for part in found:
+            region.avoid(part)
+    if not all(region.is_nonnegative(bound.substitute(images)) for bound in _factorials_above(term)):
+        raise ZeroDivisionError("the factorial of a negative integer")
+
+
+def confine_at(element: Element, images: Mapping[int, Linear], region: Region) -> None:
+    """Shrinks the region to where an element without sums is finite at other arguments."""
+    for (units, _), value in element.terms.items():
+        _confine_term(absorbed(units, value), images, region)
+
+
 def value_at(element: Element, images: Mapping[int, Linear], region: Region) -> Element:
     """The element at other arguments, valid on the region. A pole raises `ZeroDivisionError`."""
     ring = element.ring
     parts = []
     for (units, sums), value in element.terms.items():
         term = absorbed(units, value)
-        for factor in term.poles:
-            content, found = ring.field.image(factor, images)
-            if not content:
-                raise ZeroDivisionError("a pole")
-            for part in found:
-                region.avoid(part)
-        above = [atom.bound for atom, _ in term.units if isinstance(atom, Product) and atom.is_factorial]
-        if not all(region.is_nonnegative(bound.substitute(images)) for bound in above):
-            raise ZeroDivisionError("the factorial of a negative integer")
+        _confine_term(term, images, region)
         reciprocals = [
             factorial_of(ring, atom.bound.substitute(images).plus(step), -count, atom.factor)
             for atom, step, count in term.factorials

@@ -22,7 +22,7 @@ from rhosum_py.holonomic.reduction import tower_for
 from rhosum_py.holonomic.systems import Relation, divides
 from rhosum_py.rings.element import Element, split
 from rhosum_py.rings.regions import Obstacle, Region
-from rhosum_py.rings.values import admit, confine_atoms, has_pole
+from rhosum_py.rings.values import admit, confine_at, confine_atoms, has_pole, vanishes_at
 from rhosum_py.summation.journal import Summed, note
 from rhosum_py.summation.nodes import Node, Plus, Times, formal, from_element, substitute, sum_over
 from rhosum_py.telescoping.gosper import shifts_of
@@ -127,21 +127,48 @@ class Relations:
         outer.include([*inner.projected(constant_form(first), last), last.minus(first - 1)])
         return constant_form(first), last
 
+    def _has_natural_end(self, telescoper: Telescoper, last: Linear, outer: Region) -> bool:
+        """Whether `g(b + 1)` and the terms after the window add up to 0; if so, the region shrinks to where they do.
+
+        For generic x the telescoper also holds from b + 1 up to the highest bound B. So they add up to `g(B + 1)`
+        less the terms of the ring's summand past the bounds, and a reciprocal factorial may make all of these 0.
+        """
+        body, certificate, variable = self.summation, telescoper.certificate, self.summation.variable
+        if telescoper.leftover or certificate.ring.field.powers or body.inner.window(0, body.high)[1] != body.high:
+            return False
+        if any(sums for element in (body.summand, certificate) for _, sums in element.terms):
+            return False
+        highs = [body.high.substitute(self._images(shift)) for shift in telescoper.coefficients]
+        beyond = (body.high.plus(step + 1) for step in range(max(highs).constant - min(highs).constant))
+        if not vanishes_at(certificate, {variable: max(highs).plus(1)}):
+            return False
+        if not all(vanishes_at(body.summand, {variable: point}) for point in beyond):
+            return False
+        own = Region(outer.cone)
+        try:
+            confine_at(certificate, {variable: last.plus(1)}, own)
+        except ZeroDivisionError:
+            return False
+        at_bound = body.inner.projected(body.high, body.high)
+        own.include([form.substitute(self._images(shift)) for shift in telescoper.coefficients for form in at_bound])
+        outer.narrow(own)
+        return True
+
     def _summed(self, telescoper: Telescoper) -> Relation:
         body, ring, outer = self.summation, self.driver.ring, Region(self.cone)
         first, last = self._window(telescoper, outer)
-        parts = [
-            substitute(from_element(telescoper.certificate), {body.variable: last.plus(1)}),
-            substitute(from_element(-telescoper.certificate), {body.variable: first}),
-        ]
+        is_natural, certificate = self._has_natural_end(telescoper, last, outer), telescoper.certificate
+        parts = [] if is_natural else [substitute(from_element(certificate), {body.variable: last.plus(1)})]
+        parts.append(substitute(from_element(-certificate), {body.variable: first}))
         for shift, coefficient in telescoper.coefficients.items():
             images = self._images(shift)
             moved = body._replace(body=substitute(body.body, images))
             outside = (
                 *moved.terms(constant_form(body.low), first.minus(1)),
-                *moved.terms(last.plus(1), body.high.substitute(images)),
+                *moved.terms(last.plus(1), last if is_natural else body.high.substitute(images)),
             )
-            parts.append(Times((formal(ring.scalar(coefficient)), Plus(outside))))
+            if outside:
+                parts.append(Times((formal(ring.scalar(coefficient)), Plus(outside))))
         plan = self.plan.for_right_side()
         right_side = self.driver.represent(Plus(tuple(parts), merge=True), outer, plan)
         if telescoper.leftover:

@@ -11,8 +11,9 @@ many at a time (`sweeps`).
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from contextlib import suppress
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from operator import itemgetter
 from typing import TypeAlias
 
@@ -23,6 +24,7 @@ from rhosum_py.expressions import columns, functions
 from rhosum_py.expressions.columns import Column
 from rhosum_py.expressions.functions import FUNCTIONS, PrecisionLossError
 from rhosum_py.expressions.given import Definition, definitions
+from rhosum_py.expressions.hoisting import hoisted
 from rhosum_py.expressions.limits import MAX_TERMS, allow_deep_trees, paused_collector
 from rhosum_py.expressions.prefixes import Prefixes
 from rhosum_py.expressions.printer import excerpt
@@ -120,7 +122,7 @@ class Evaluator:
             raise UnsupportedError(f"{head}[{', '.join(map(str, arguments))}] has no known value", place=place)
         return self._unknown(head, arguments)
 
-    def _compile(self, tree: Tree, varying: frozenset[str]) -> Node:
+    def _compile(self, tree: Tree, varying: frozenset[str], literally: bool = False) -> Node:
         known: Node | None
         if not isinstance(tree, Call):
             key: Hashable = tree if type(tree) is int else (tree, tree in varying)
@@ -135,6 +137,8 @@ class Evaluator:
                 return self._s_sum(tree, varying)
             if head == "QPochhammer" and operands[2:] == ("Infinity",):
                 tree = Call(head, operands := operands[:2], tree.place)
+            if head == "Sum" and not literally and "#" not in varying and (shorter := hoisted(tree)) is not None:
+                return self._hoisted(tree, shorter, varying)
             if parts := range_of(tree):
                 body, index, low, high = parts
                 nodes = [self._compile(body, varying | {index})]
@@ -147,6 +151,18 @@ class Evaluator:
             if not known.uses and varying and head not in self._sequences:  # else it runs but once
                 known.run = _once(known.run)
         return known
+
+    def _hoisted(self, tree: Call, shorter: Tree, varying: frozenset[str]) -> Node:
+        """The sum as written has the last word on errors, and on whether it is exactly 0."""
+        fast, literal = self._compile(shorter, varying), cache(lambda: self._compile(tree, varying, True))
+
+        def run(point: Point) -> Number:
+            with suppress(_PoleError, RhoSumError, PrecisionLossError):
+                if not isinstance(value := fast.run(point), Ball) or (value.is_finite() and not value.is_zero()):
+                    return value
+            return literal().run(point)
+
+        return self._nodes.setdefault((tree, varying), Node(run, fast.uses))
 
     def _leaf(self, tree: int | Fraction | str, varying: frozenset[str]) -> Node:
         if not isinstance(tree, str):
@@ -312,7 +328,7 @@ def _terms(body: Node, point: Point, index: str, first: Number, steps: range) ->
         point[index] = first + steps.start  # for the message of a pole in an inner sum
         try:
             return body.along(sweep, body)
-        except (ZeroDivisionError, _PoleError):
+        except (ZeroDivisionError, _PoleError, UndefinedError):
             pass
     try:
         return sweep.pointwise(body)

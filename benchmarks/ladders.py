@@ -1,8 +1,8 @@
-"""How far one sum can grow: `python benchmarks/ladders.py [LADDER ...] [--limit 600] [--memory 4096] [--rungs N]`.
+"""How far one sum can grow: `python benchmarks/ladders.py [LADDER ...] [--limit 600] [--memory 4096] [--top N]`.
 
-Each ladder is climbed until a rung passes the limit of seconds or of megabytes. A rung is one run in a new worker,
-after a warm-up; the figures are its wall time, self-check included, and its sampled peak of resident memory.
-Multi-sums are climbed once with each method.
+Each ladder is climbed until a rung passes the limit of seconds or of megabytes; one that rises slowly skips rungs.
+A rung is one run in a new worker, after a warm-up; the figures are its wall time, self-check included, and its
+sampled peak of resident memory. Multi-sums are climbed once with each method.
 """
 
 from __future__ import annotations
@@ -11,9 +11,9 @@ import argparse
 import contextlib
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import count, islice, pairwise
+from itertools import pairwise
 
 import psutil
 
@@ -70,14 +70,16 @@ def epsilon(rung: int) -> Problem:
     return _problem("sum", f"Sum[{above}/({below}),{{k,0,n-2}},{{j,0,n-k-2}}]", expand=("ep", 0, rung))
 
 
-#: Each ladder with its first rung and its methods.
-LADDERS: dict[Callable[[int], Problem], tuple[int, tuple[str, ...]]] = {
-    power: (2, METHODS[:1]),
-    weight: (1, METHODS),
-    depth: (2, METHODS),
-    walks: (2, METHODS),
-    parameters: (1, METHODS[:1]),
-    epsilon: (0, METHODS[:1]),
+_WIDENING = [rung << doubling for doubling in range(7) for rung in (2, 3)]
+
+#: Each ladder with its rungs and its methods.
+LADDERS: dict[Callable[[int], Problem], tuple[Sequence[int], tuple[str, ...]]] = {
+    power: (range(2, 100, 2), METHODS[:1]),
+    weight: (range(1, 100), METHODS),
+    depth: (_WIDENING, METHODS),
+    walks: (_WIDENING, METHODS),
+    parameters: (range(1, 100), METHODS[:1]),
+    epsilon: (range(100), METHODS[:1]),
 }
 
 
@@ -119,16 +121,18 @@ def main() -> None:
     parser.add_argument("ladders", nargs="*", help=f"{', '.join(by_name)}; all by default")
     parser.add_argument("--limit", type=float, default=600, help="seconds for one rung")
     parser.add_argument("--memory", type=float, default=4096, help="megabytes for one rung")
-    parser.add_argument("--rungs", type=int, help="the most rungs of one ladder")
+    parser.add_argument("--top", type=int, default=1000, help="the highest rung")
+    parser.add_argument("--method", choices=METHODS, help="this one alone")
     options = parser.parse_args()
     if unknown := set(options.ladders) - set(by_name):
         parser.error(f"there is no ladder {min(unknown)}")
     for name in options.ladders or by_name:
         ladder = by_name[name]
-        first, methods = LADDERS[ladder]
+        rungs, methods = LADDERS[ladder]
+        methods = (options.method,) if options.method else methods
         print(f"\n{name}: {ladder.__doc__}\nrung" + "".join(f"{method:>32}" for method in methods))
         climbing = dict.fromkeys(methods, True)
-        for rung in islice(count(first), options.rungs):
+        for rung in (rung for rung in rungs if rung <= options.top):
             cells = dict.fromkeys(methods, "")
             for method in filter(climbing.get, methods):
                 climbing[method], cells[method] = climb(replace(ladder(rung), method=method), options)

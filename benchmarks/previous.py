@@ -67,9 +67,7 @@ def table(options: argparse.Namespace) -> bool:
         compileall.compile_dir(folder, quiet=1)
         first = {case["id"]: measure(Path(folder), case, options.limit) for case in cases}
         cases = sorted((case for case in cases if not first[case["id"]].status), key=lambda c: -first[c["id"]].seconds)
-        print(
-            f"\n{'acceptance case':46}{'ours s':>9}{'MB':>6}{options.base[:12] + ' s':>16}{'MB':>6}{'ratio':>9}  answers"
-        )
+        print(f"\n{'acceptance case':46}{'ours s':>9}{'MB':>6}{'earlier s':>16}{'MB':>6}{'ratio':>9}  answers")
         fine = True
         for case in cases[: options.slowest]:
             pairs = [

@@ -13,7 +13,7 @@ from itertools import compress, product
 from math import ceil, gcd, lcm
 from typing import Any, TypeAlias
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
 from rhosum_py.algebra.linear import Linear
 
@@ -33,6 +33,14 @@ def to_fraction(value: fmpq) -> Fraction:
 
 def from_fraction(value: int | Fraction) -> fmpq:
     return fmpq(value) if isinstance(value, int) else fmpq(value.numerator, value.denominator)
+
+
+def dense(polynomial: Polynomial, variable: int) -> fmpq_poly:
+    """A polynomial in one variable alone, in FLINT's faster type for that."""
+    if len(polynomial) == polynomial.total_degree() + 1:
+        return fmpq_poly(polynomial.coeffs()[::-1])
+    terms = {int(powers[variable]): value for powers, value in polynomial.terms()}
+    return fmpq_poly([terms.get(power, 0) for power in range(max(terms, default=-1) + 1)])
 
 
 class Factor:
@@ -242,11 +250,28 @@ class Field:
             return leading / scale, {self.intern(polynomial * (scale / leading)): 1}
         if (known := self._factorisations.get(text)) is None:
             self.charge(50 * len(polynomial))
-            content, factors = polynomial.factor()
-            known = content, {self.intern(factor): int(exponent) for factor, exponent in factors}
+            if len(slots := list(compress(range(self.size), polynomial.degrees()))) == 1 and not self.powers:
+                known = self._factorise_dense(polynomial, slots[0])
+            else:
+                content, factors = polynomial.factor()
+                known = content, {self.intern(factor): int(exponent) for factor, exponent in factors}
             if text:
                 self._factorisations[text] = known
         return known
+
+    def _factorise_dense(self, polynomial: Polynomial, variable: int) -> tuple[fmpq, dict[Factor, int]]:
+        whole, found = dense(polynomial, variable), {}
+        content, factors = whole.numer().factor()
+        for factor, exponent in factors:
+            *lower, leading = factor.coeffs()
+            if len(lower) == 1:
+                found[self.affine_factor(Linear(((variable, int(leading)),), int(lower[0])))[1]] = exponent
+                continue
+            result = self.unit * leading
+            for coefficient in reversed(lower):
+                result = result * self.generators[variable] + coefficient
+            found[self.intern(result)] = exponent
+        return fmpq(content, whole.denom()), found
 
     def expand(self, factors: Mapping[Factor, int]) -> Polynomial:
         result = unit = self.unit

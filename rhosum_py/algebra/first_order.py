@@ -12,10 +12,9 @@ from typing import Any, NamedTuple
 
 from flint import nmod_mat, nmod_poly
 
-from rhosum_py.algebra.field import Factor, Field, Polynomial
+from rhosum_py.algebra.field import Factor, Field, Polynomial, dense
 from rhosum_py.algebra.matrices import PRIME, sample_point
 from rhosum_py.algebra.rational import Rational
-from rhosum_py.algebra.univariate import dense
 
 LARGEST_DEGREE = 1000
 

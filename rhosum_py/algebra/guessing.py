@@ -9,11 +9,10 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat, fmpz, fmpz_mat, nmod, nmod_poly
 
-from rhosum_py.algebra.field import from_fraction, to_fraction
+from rhosum_py.algebra.field import dense, from_fraction, to_fraction
 from rhosum_py.algebra.matrices import PRIME
 from rhosum_py.algebra.modular import dense_image
 from rhosum_py.algebra.rational import Rational
-from rhosum_py.algebra.univariate import dense
 
 _SPARE_EQUATIONS = 6
 

@@ -6,10 +6,9 @@ from collections.abc import Mapping, Sequence
 
 from flint import fmpq, fmpq_poly, nmod, nmod_mat, nmod_poly
 
-from rhosum_py.algebra.field import Factor, Polynomial
+from rhosum_py.algebra.field import Factor, Polynomial, dense
 from rhosum_py.algebra.matrices import PRIME, sample_point
 from rhosum_py.algebra.rational import Rational
-from rhosum_py.algebra.univariate import dense
 
 _CENTRE = 1_414_213_562_373_095_048  # no small fraction modulo the prime
 

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from flint import fmpq_poly
-
-from rhosum_py.algebra.field import Factor, Polynomial
+from rhosum_py.algebra.field import Factor, dense
 from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.matrices import combination
 from rhosum_py.algebra.rational import Rational, total
@@ -42,12 +40,6 @@ def _remainder(polynomial: Rational, modulus: Factor, variable: int) -> Rational
     while (excess := polynomial.degree(variable) - modulus.degree(variable)) >= 0:
         polynomial = polynomial - divisor * unknown**excess * polynomial.leading_coefficient(variable)
     return polynomial
-
-
-def dense(polynomial: Polynomial, variable: int) -> fmpq_poly:
-    """A polynomial in one variable alone, in FLINT's faster type for that."""
-    terms = {int(powers[variable]): value for powers, value in polynomial.terms()}
-    return fmpq_poly([terms.get(power, 0) for power in range(max(terms, default=-1) + 1)])
 
 
 def _numeric_residue(value: Rational, modulus: Factor, variable: int) -> Rational:

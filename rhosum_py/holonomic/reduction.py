@@ -15,6 +15,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count, product
 
+from rhosum_py.algebra.field import WorkExhausted
 from rhosum_py.algebra.matrices import combination, relation
 from rhosum_py.algebra.rational import Rational, total
 from rhosum_py.algebra.room import outgrow
@@ -126,8 +127,12 @@ class HolonomicTower(Tower):
             remainder |= {Coordinate(units, multiply(kind, rest), letter): value for letter, value in letters.items()}
             if (units, multiply(kind, rest)) not in self._seen:
                 self._seen.add((units, multiply(kind, rest)))
-                for solution in reducer.kernel:
-                    self._add_identity(self._antidifference(module, units, rest, zeros, solution))
+                try:
+                    for solution in reducer.kernel:
+                        self._add_identity(self._antidifference(module, units, rest, zeros, solution))
+                except WorkExhausted:  # the tower is used again when the search resumes
+                    self._seen.remove((units, multiply(kind, rest)))
+                    raise
         return Reduction(ring.total(pieces), remainder)
 
     def _add_identity(self, constant: Element) -> None:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from rhosum_py.algebra.field import INDEX
+from rhosum_py.algebra.field import INDEX, WorkExhausted
 from rhosum_py.algebra.linear import Linear, constant_form
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.errors import TooLargeError, UndefinedError, UnsupportedError
@@ -42,10 +42,11 @@ from rhosum_py.summation.nodes import (
     sum_over,
 )
 from rhosum_py.summation.relations import Relations, Summation
+from rhosum_py.telescoping.parameterized import Shifts
 
 MOST_TERMS = 200_000  # of a sum that is added up term by term
 LARGEST_MODULUS = 12
-_DEEPEST_RECURSION = 40
+_DEEPEST_RECURSION = 40  # of sums that wait for each other, beyond those that the problem nests
 
 
 class Plan(NamedTuple):
@@ -76,6 +77,8 @@ class Driver:
         self.report = report
         self.offer: Callable[[Sum, Equation], None] | None = None  # told of a recurrence before it is solved
         self.recall: Callable[[Sum, Region, Plan, Callable[[Region], Element]], Element] | None = None  # see `shelf`
+        self.has_adjoined = self.has_carried = False  # a leftover; a recurrence that was not tried for a closed form
+        self.interrupted: dict[object, Shifts] = {}
         self._known: dict[object, tuple[Element, list[Linear]]] = {}
         self._partial_sums: dict[tuple[Node, int, Linear], list[Element]] = {}
         self._active: set[object] = set()
@@ -173,7 +176,7 @@ class Driver:
         own = Region(region.cone.up_to(free_variables(node)))
         key = node, own.cone, plan
         if key not in self._known:
-            if key in self._active or len(self._active) > _DEEPEST_RECURSION:
+            if key in self._active or len(self._active) > _DEEPEST_RECURSION + len(own.cone.bounds):
                 raise Obstacle("a sum leads back to itself")
             self._active.add(key)
             try:
@@ -302,8 +305,15 @@ class Driver:
     def definite(
         self, node: Sum, summation: Summation, region: Region, plan: Plan, kind: type[Relations] = Relations
     ) -> Element:
-        variables = sorted(free_variables(node))
-        relations = kind(self, summation, variables, region, plan)
+        relations = kind(self, summation, sorted(free_variables(node)), region, plan)
+        try:
+            return self._by_relations(node, relations, region, plan)
+        except WorkExhausted:
+            relations.keep()
+            raise
+
+    def _by_relations(self, node: Sum, relations: Relations, region: Region, plan: Plan) -> Element:
+        variables = relations.variables
         tactic = "rpt4" if plan.tactic == "auto" else plan.tactic
         search = relations.search(tactic)
         pure = next(search)
@@ -314,6 +324,7 @@ class Driver:
         if closed is not None:
             note(Solved(pure, closed, region.inequalities()))
             return closed
+        self.has_carried |= pure.leading[-1] > plan.solve
         rules = [pure, *search]
         if not relations.basis:
             raise Obstacle("a sum that telescopes has a pole")

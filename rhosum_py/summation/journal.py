@@ -35,6 +35,10 @@ Entry: TypeAlias = "Summed | Solved | System"
 _ENTRIES: ContextVar[list[Entry] | None] = ContextVar("journal", default=None)
 
 
+def is_kept() -> bool:
+    return _ENTRIES.get() is not None
+
+
 def note(entry: Entry) -> None:
     if (entries := _ENTRIES.get()) is not None:
         entries.append(entry)

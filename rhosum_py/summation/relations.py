@@ -63,14 +63,22 @@ class Relations:
             outer.cone,
             plan,
         )
-        tower = tower_for(summation.summand, summation.variable)
-        self.shifts = shifts_of(tower, summation.summand, variables)
+        self._key = summation.summand, summation.variable, *variables
+        shifts = driver.interrupted.get(self._key) if driver.interrupted else None
+        self.shifts = shifts or shifts_of(
+            tower_for(summation.summand, summation.variable), summation.summand, variables
+        )
+        tower = self.shifts.tower
         own = [atom for _, sums in summation.summand.terms for atom, _ in split(sums, summation.variable)[0]]
         self.holonomic = any(atom.system for atom in own)
         top = max((atom.rank for atom in own), default=())
         self.generators = [atom for atom in tower.generators if self.holonomic or atom.rank <= top]
         self.basis: list[Shift] = []
         self.has_leftover = False
+
+    def keep(self) -> None:
+        """Lets a later search for the same summand go on from the reductions made so far."""
+        self.driver.interrupted[self._key] = self.shifts
 
     def _without_inner_pole(self, test: Test) -> Test:
         def is_harmless(factor: Factor) -> bool:
@@ -96,6 +104,7 @@ class Relations:
             if telescoper := self.shifts.telescoper([*self.basis, shift], tests):
                 leading.append(shift)
                 self.has_leftover |= bool(telescoper.leftover)
+                self.driver.has_adjoined |= self.has_leftover
                 yield self._summed(telescoper)
             elif len(self.basis) == MOST_MEMBERS:
                 raise Obstacle(f"no recurrence of order up to {MOST_MEMBERS} was found")

@@ -43,6 +43,7 @@ RULES = {
 _NARROW, _WIDE = (0, 0), (5, 4)  # the spare integer variables and algebraic generators of a field
 _FIRST_BUDGET = 30_000_000  # in the field's units of work
 _ALL = Plan().solve
+_HYPERGEOMETRIC = frozenset({"Sum", "List", "Plus", "Times", "Power", *gammas.RULES, *basic.RULES})
 
 
 def bound_symbols(tree: Tree, s_sums: bool = True) -> set[str]:
@@ -128,7 +129,8 @@ class Setting:
         parameters = sorted(symbols - set(order) - own)
         trees = [tree, *problem.given, problem.expression]
         spare, radicals = _NARROW if is_narrow() else _WIDE
-        self.ring = Ring(basic.field_for(len(order) + depth + spare, parameters, trees, [*order, *own], radicals))
+        levels = max(len(order), 1) + depth + spare  # a given recurrence is read in the first variable
+        self.ring = Ring(basic.field_for(levels, parameters, trees, [*order, *own], radicals))
         if problem.expand and problem.expand[0] in parameters:
             self.ring.field.analytic.add(self.ring.field.parameters[problem.expand[0]])
         self.ring.writes_zeta = constants.wants_zeta(tree)
@@ -193,11 +195,19 @@ class Setting:
         tactics = ("auto", "rpt1") if tactic == "auto" else (tactic,)
         if sum_depth(self.tree) < 2:
             inner = inner[:1]
+            if all(part.head in _HYPERGEOMETRIC for part in subtrees(self.tree) if isinstance(part, Call)):
+                tactics = tactics if constants.has_infinity(self.tree) else tactics[:1]
         return [
             Plan(name, _ALL, limit, forced=tactic != "auto", whole=tactic != "auto", closed_inner=method == "nested")
             for limit in inner
             for name in tactics
         ]
+
+    def _differs(self, plan: Plan, first: Plan) -> bool:
+        """Whether a plan would have done anything other than the first, in all the work so far."""
+        return (plan.tactic == first.tactic or self.driver.has_adjoined) and (
+            plan.solve_inner == first.solve_inner or self.driver.has_carried
+        )
 
     def search(self, attempt: Callable[[Plan], Result]) -> Result:
         """The first result of any plan. Plans take turns, with budgets of counted work that grow in each round."""
@@ -205,7 +215,10 @@ class Setting:
         reasons: list[str] = []
         while plans:
             for plan in list(plans):
-                field.budget = field.work + budget if len(plans) > 1 else float("inf")
+                if not self._differs(plan, plans[0]):
+                    continue
+                share = budget if plan is plans[0] else budget // 2
+                field.budget = field.work + share if len(plans) > 1 else float("inf")
                 try:
                     return attempt(plan)
                 except WorkExhausted:

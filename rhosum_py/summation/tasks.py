@@ -10,6 +10,7 @@ from rhosum_py.expressions.evaluate import Limit
 from rhosum_py.expressions.problem import Answer, Listener, Problem, Recurrence
 from rhosum_py.nested.reading import DenominatorError
 from rhosum_py.rings.regions import Obstacle
+from rhosum_py.summation import journal
 from rhosum_py.summation.answers import recurrence, recurrence_answer
 from rhosum_py.summation.comparison import compare
 from rhosum_py.summation.constants import has_infinity, least_written
@@ -76,6 +77,8 @@ def _limit(problem: Problem, bits: int | None = None) -> Limit | None:
 def answer(problem: Problem, listener: Listener | None = None) -> Answer:
     """Every answer, and every partial answer of a failure, has passed the self-check."""
     try:
+        if journal.is_kept():  # a proof goes on in the field of its answer, and may need the room
+            return _dispatched(problem, listener)
         return narrow_first(lambda: _dispatched(problem, listener))
     except Obstacle as obstacle:
         raise NotFoundError(f"the search ended without an answer: {obstacle}") from obstacle

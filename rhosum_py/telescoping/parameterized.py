@@ -11,6 +11,7 @@ For creative telescoping the f_i are shifts of one summand in the outer variable
 from __future__ import annotations
 
 from collections.abc import Sequence
+from operator import le
 from typing import NamedTuple, TypeAlias
 
 from rhosum_py.algebra.matrices import relation, subtract_multiple
@@ -53,14 +54,26 @@ def telescope(
     return None
 
 
+def _bulk(element: Element, variable: int) -> tuple[int, int]:
+    """What makes a reduction slow: the number of poles, and that of terms."""
+    values = element.terms.values()
+    poles = [power * pole.degree(pole.main(variable)) for value in values for pole, power in value.denominator.items()]
+    return sum(poles), sum([len(value.numerator) for value in values])
+
+
 class Shifts:
-    """The reductions of a summand's shifts. Each comes from the remainder of the one before, which stays small."""
+    """The reductions of a summand's shifts.
+
+    A shift has the same remainder as the shifted remainder of the one before. The first grows with each step and the
+    second does not, but may be large from the start; so the first is reduced for as long as it is the smaller.
+    """
 
     def __init__(self, tower: Tower, summand: Element, variables: Sequence[int]) -> None:
         self.tower = tower
         self.variables = variables
         self.origin: Shift = (0,) * len(variables)
-        self._summand = summand
+        self._whole = {self.origin: summand}  # the shifts that are reduced as they are
+        self._usual: dict[int, tuple[int, int]] = {}  # the bulk of a remainder that is shifted in each variable
         self._steps: dict[Shift, Reduction] = {}
         self._antidifferences: dict[Shift, Element] = {}
 
@@ -68,16 +81,28 @@ class Shifts:
         position = max(position for position, step in enumerate(shift) if step)
         return (*shift[:position], shift[position] - 1, *shift[position + 1 :]), self.variables[position]
 
+    def _to_reduce(self, shift: Shift) -> Element:
+        if shift in self._whole:
+            return self._whole[shift]
+        earlier, variable = self._before(shift)
+        remainder, moved = self._remainder(earlier), None
+        if earlier in self._whole:
+            if variable not in self._usual:
+                moved = self.tower.element(remainder).shift(variable)
+                self._usual[variable] = _bulk(moved, self.tower.variable)
+            whole = self._whole[earlier].shift(variable)
+            if all(map(le, _bulk(whole, self.tower.variable), self._usual[variable])):
+                return self._whole.setdefault(shift, whole)
+        return self.tower.element(remainder).shift(variable) if moved is None else moved
+
     def _remainder(self, shift: Shift) -> Remainder:
-        if not self._steps:
-            self._steps[self.origin] = self.tower.reduce(self._summand)
-            self._antidifferences[self.origin] = self._steps[self.origin].antidifference
         if shift not in self._steps:
-            earlier, variable = self._before(shift)
-            self._steps[shift] = self.tower.reduce(self.tower.element(self._remainder(earlier)).shift(variable))
+            self._steps[shift] = self.tower.reduce(self._to_reduce(shift))
         return self._steps[shift].remainder
 
     def _antidifference(self, shift: Shift) -> Element:
+        if shift in self._whole:
+            return self._steps[shift].antidifference
         if shift not in self._antidifferences:
             earlier, variable = self._before(shift)
             moved = self._antidifference(earlier).shift(variable)

@@ -1,6 +1,6 @@
 """Random multi-sums against direct evaluation.
 
-    python benchmarks/fuzz.py [--count 2000] [--seed 0] [--timeout 20] [--depth 2 3]
+    python benchmarks/fuzz.py [--count 2000] [--seed 0] [--timeout 20] [--depth 2 3] [--task sum]
 
 Each sum is a function of its seed. An answer is compared with this file's own evaluator, which shares nothing
 with the product, at more points than the product's self-check uses.
@@ -160,11 +160,11 @@ def has_pole(tree: Tree) -> bool:
     return False
 
 
-def verdict(text: str, run, points: int = 10) -> str:
+def verdict(text: str, run, points: int = 10, task: str = "sum") -> str:
     """`run` answers a problem. A verdict in capitals is a fault."""
     tree = read(text)
     try:
-        answer, kind = run(Problem("sum", tree, variable="n")), "closed form"
+        answer = run(Problem(task, tree, variable="n"))
     except UndefinedError:
         return "undefined" if has_pole(tree) else "FALSE POLE"
     except RhoSumError as error:
@@ -172,7 +172,8 @@ def verdict(text: str, run, points: int = 10) -> str:
             return f"INTERNAL: {error.message}"
         if error.partial is None:
             return error.kind
-        answer, kind = error.partial, "recurrence"
+        answer = error.partial
+    kind = "closed form" if isinstance(answer, Formula) else "recurrence"
     try:
         return kind if is_right(tree, answer, points) else "WRONG"
     except ZeroDivisionError:
@@ -187,12 +188,13 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--timeout", type=float, default=20)
     parser.add_argument("--depth", type=int, nargs="+", default=[2, 2, 3])
+    parser.add_argument("--task", choices=("sum", "recurrence"), default="sum")
     options = parser.parse_args()
     tally: Counter[str] = Counter()
     with Worker() as worker:
         for seed in range(options.seed, options.seed + options.count):
             text = random_sum(seed, tuple(options.depth))
-            outcome = verdict(text, lambda problem: worker.run(problem, timeout=options.timeout))
+            outcome = verdict(text, lambda problem: worker.run(problem, timeout=options.timeout), task=options.task)
             tally[outcome.partition(":")[0]] += 1
             if outcome not in ("closed form", "recurrence", "undefined"):
                 print(seed, outcome, text, flush=True)

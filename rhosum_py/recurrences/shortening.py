@@ -8,6 +8,7 @@ from rhosum_py.algebra.field import INDEX
 from rhosum_py.algebra.guessing import Solution
 from rhosum_py.algebra.linear import Linear, constant_form
 from rhosum_py.algebra.univariate import integer_poles, integer_roots
+from rhosum_py.errors import InternalError
 from rhosum_py.nested.words import HERE, partial_sums
 from rhosum_py.recurrences.hypergeometric import HypergeometricSearch
 from rhosum_py.recurrences.operators import Equation, Operator, adjoint, divide
@@ -72,18 +73,20 @@ def by_constant(equation: Equation, values: Values, cone: Cone) -> Equation | No
     So that bracket is a constant, fixed by values, plus the indefinite sum of h times the right side.
     """
     operator, right_side, variable, start = equation
-    ring, order = right_side.ring, equation.order
-    if order < 2 or any(atom.system for atom in right_side.atoms()):
+    ring = right_side.ring
+    if equation.order < 2 or any(atom.system for atom in right_side.atoms()):
         return None
     old_sums = {atom for _, sums in right_side.terms for atom, _ in sums}
-    for ahead in HypergeometricSearch(adjoint(operator, variable), variable):
-        quotient = ahead.whole_quotient(variable).shift(variable, -order)
+    for solution in HypergeometricSearch(adjoint(operator, variable), variable):
+        quotient = solution.whole_quotient(variable)
         if (term := with_quotient(ring, quotient, variable, cone)) is None:
             continue
         lower, carry = [], operator[-1]
         for coefficient in reversed(operator[:-1]):
             lower.append((carry / quotient).shift(variable, -1))
             carry = coefficient + lower[-1]
+        if carry:
+            raise InternalError("a solution of the adjoint equation gave no constant")
         lower.reverse()
         singular = [point for value in term.terms.values() for point in integer_roots(value, variable)]
         singular += [

@@ -105,6 +105,32 @@ def test_a_constant_lowers_the_order_as_in_example_2_4():
     assert shorter.right_side == bench.element("(2^(1+n) - 1)/(-1-n)") * top
 
 
+@pytest.mark.parametrize("term", ["#!", "Binomial[2#,#]", "(#^2+a) x^#", "Pochhammer[x,#]/(#+3)"])
+def test_a_constant_comes_from_any_hypergeometric_left_factor(term):
+    """`y[n+1] - (n+a) y[n]` is the term, so that one order is enough."""
+    bench = Bench()
+    inner = equation(bench, ["-n-a", "1"])
+    whole = compose(annihilate(bench.element(term.replace("#", "n")), bench.n, 0), inner)
+    text = f"Pochhammer[a,n] (1 + Sum[({term.replace('#', 'i')})/Pochhammer[a,i+1],{{i,0,n-1}}])"
+    shorter = by_constant(whole, values_of(bench, text), bench.setting.cone)
+    operator = [bench.setting.writer.rational(part) for part in shorter.coefficients]
+    assert shorter.order == 1
+    assert same(applied(operator, text), bench.tree(shorter.right_side), range(shorter.start, shorter.start + 5))
+
+
+@pytest.mark.parametrize(
+    ("text", "order"),
+    [
+        ("Sum[Binomial[2n+1,k+2] x^k,{k,0,Floor[n/2]}]", 3),
+        ("Sum[Binomial[a,n] Binomial[a,k+1] Binomial[n+1,k] (k-n)/(n+k+1),{k,0,2n}]", 1),
+    ],
+)
+def test_a_recurrence_with_a_parameter_is_shortened_by_a_constant(text, order):
+    found = ask(text, "recurrence")
+    assert_right(text, found)
+    assert len(found.coefficients) <= order + 1
+
+
 def test_a_right_factor_is_used_only_if_it_annihilates_the_sequence():
     bench = Bench()
     apery = equation(bench, APERY)

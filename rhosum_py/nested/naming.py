@@ -336,7 +336,7 @@ def _long_runs(value: Value) -> Iterator[tuple[Rational, int, int]]:
             yield Rational.of(value.field, factor), count, exponent
 
 
-def _crossing_poles(values: Sequence[Rational]) -> set[Linear]:
+def crossing_poles(values: Sequence[Rational]) -> set[Linear]:
     """The denominators that can vanish far inside the range of the integer variables."""
     forms = (factor.vanishing_form for value in values for factor in value.denominator)
     return {form for form in forms if form and len({slope > 0 for _, slope in form.terms}) > 1}
@@ -349,11 +349,11 @@ def name_units(
     if not units and not ring.field.radicals and any(len(value.factored()[1]) < _LONG_RUN for value in values):
         return 1, ring.unit
     tree, divisor = _named(_Namer(ring, names, index), ring, units, values)
-    if _crossing_poles(values) and (poles := _crossing_poles([value / divisor for value in values])):
+    if crossing_poles(values) and (poles := crossing_poles([value / divisor for value in values])):
         namer = _Namer(ring, names, index)
-        namer.poles = _crossing_poles(values)
+        namer.poles = crossing_poles(values)
         other = _named(namer, ring, units, values)
-        if len(_crossing_poles([value / other[1] for value in values])) < len(poles):
+        if len(crossing_poles([value / other[1] for value in values])) < len(poles):
             return other
     return tree, divisor
 

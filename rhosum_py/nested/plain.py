@@ -17,12 +17,12 @@ def _depth(tree: Tree) -> int:
     return 1 + max(inner, any(isinstance(part, Call) and part.head == "S" for part in subtrees(tree)))
 
 
-def is_better_left(given: Tree, normal: Tree) -> bool:
+def is_better_left(given: Tree, normal: Tree, variable: str | None) -> bool:
     """Whether the input is one indefinite sum, and its normal form is much longer without being less deep."""
     if not (parts := range_of(given)):
         return False
     body, _, low, high = parts
-    if not isinstance(low, int) or not (symbols := free_symbols(high)) or symbols & free_symbols(body):
+    if not isinstance(low, int) or not (symbols := free_symbols(high)) or {*symbols, variable} & free_symbols(body):
         return False
     if any(isinstance(part, Call) and part.head not in _HEADS for tree in (body, high) for part in subtrees(tree)):
         return False

@@ -6,17 +6,19 @@ from collections.abc import Sequence
 from math import gcd, lcm
 
 from rhosum_py.algebra.field import INDEX, Factor
+from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.errors import InternalError
 from rhosum_py.expressions.printer import write
 from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, fresh_name, plus, power, ranged, times
 from rhosum_py.nested.factored import Value, common_factor, divided, expanded
-from rhosum_py.nested.naming import name_units
+from rhosum_py.nested.naming import crossing_poles, name_units
 from rhosum_py.nested.polynomials import Names, compact_tree, linear_tree, rational_tree
 from rhosum_py.nested.rebasing import Alias, alias_of, base_of, rebased
 from rhosum_py.nested.words import HERE, Nested, Word, lyndon_at, summand
 from rhosum_py.rings.element import Atom, Element, Monomial, Ring
 from rhosum_py.rings.ground import Letter
+from rhosum_py.rings.products import absorbed
 
 _LARGEST_MULTIPLE = 12
 _FEW_TERMS = 6
@@ -50,6 +52,11 @@ def _modulus(atom: Atom) -> int:
     if isinstance(atom, Nested) and len(atom.word) == 1 and not atom.word[0].units and atom.word[0].linear:
         return atom.word[0].linear.content
     return 0
+
+
+def _bare_poles(element: Element) -> set[Linear | None]:
+    """The denominators that no reciprocal factorial takes in. The others must stay beside their factorials."""
+    return {pole.vanishing_form for (units, _), value in element.terms.items() for pole in absorbed(units, value).poles}
 
 
 def _length(tree: Tree) -> int:
@@ -89,7 +96,8 @@ class Writer:
             common = expanded(common_factor(list(element.terms.values())))
             denominators = [value.factored()[0].denominator for value in element.terms.values()]
             common = common * (lcm(*denominators) // gcd(*denominators))
-            forms.append(times(self.rational(common), self._expanded(element * common**-1)))
+            if crossing_poles([common]) <= _bare_poles(element):
+                forms.append(times(self.rational(common), self._expanded(element * common**-1)))
         forms = [*self._with_parity(element), *reversed(forms)]
         return min(forms, key=_length) if len(forms) > 1 else forms[0]
 

@@ -67,6 +67,11 @@ def _describe(setting: Setting, plan: Plan) -> Closed | Equation | Pieces:
     ):
         raise Obstacle("a sum that does not depend on the variable has no closed form")
     equation = annihilate(element, setting.variable, setting.least(region), lambda atom: isinstance(atom, SumMember))
+    return _with_shifts_inside(setting, equation, region)
+
+
+def _with_shifts_inside(setting: Setting, equation: Equation, region: Region) -> Equation:
+    """An upper bound on the variable must hold for its highest shift too."""
     for form in region.inequalities():
         if form.coefficient(setting.variable) < 0:
             setting.assumed.require(form.plus(form.coefficient(setting.variable) * equation.order))
@@ -141,6 +146,11 @@ def _closed_or_pieces(setting: Setting, found: Closed | Equation) -> Closed | Pi
     return pieces if len(pieces.elements) > 1 else Closed(pieces.elements[0], pieces.start)
 
 
+def _report(setting: Setting, equation: Equation) -> None:
+    if not setting.hides_poles(found := recurrence_answer(setting, equation)):
+        setting.listener(found)
+
+
 def sum_answer(setting: Setting) -> Formula:
     """A closed form in the variable; failing that, one for each of its residue classes."""
 
@@ -150,13 +160,13 @@ def sum_answer(setting: Setting) -> Formula:
         if isinstance(root, Sum) and (root.body, root.factor) == (node.body, ONE) and len(setting.integers) == 1:
             with suppress(Residues):
                 if not is_infinite(root) and setting.driver.bounds(root, Region(setting.cone)) == (node.low, node.high):
-                    setting.listener(recurrence_answer(setting, equation))
+                    _report(setting, equation)
 
     def attempt(plan: Plan) -> Closed | Pieces:
         setting.driver.offer = offer if setting.is_watched else None
         found = _describe(setting, plan)
         if isinstance(found, Equation) and setting.is_watched:
-            setting.listener(recurrence_answer(setting, found))
+            _report(setting, found)
         if not isinstance(found, Pieces):
             return _closed_or_pieces(setting, found)
         if any(map(has_sum_members, found.elements)):
@@ -179,7 +189,7 @@ def recurrence(setting: Setting) -> Equation:
     def attempt(plan: Plan) -> Equation:
         found = describe(setting, plan._replace(solve=0, whole=True))
         if isinstance(found, Closed):
-            return _of_closed_form(setting, found)
+            return _with_shifts_inside(setting, _of_closed_form(setting, found), setting.assumed)
         if not plan.forced:
             found = _with_right_factor(setting, found)
             settled = not found.right_side and not setting.ring.field.parameters  # by the search for right factors
@@ -255,8 +265,8 @@ def _conditions(setting: Setting, trees: list[Tree]) -> tuple[Tree, ...]:
 
 def formula_answer(setting: Setting, closed: Closed) -> Formula:
     tree = setting.writer.present(closed.element)
-    if setting.problem.task == "sum" and is_better_left(setting.tree, tree):
-        tree = setting.tree
+    if setting.problem.task == "sum" and is_better_left(setting.tree, tree, setting.name):
+        return _formula(setting, setting.tree, closed.start)
     return _formula(setting, tree, max(closed.start, _reread(setting, tree, closed.element)))
 
 

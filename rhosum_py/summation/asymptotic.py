@@ -19,7 +19,8 @@ from rhosum_py.limits.analysis import Analysis, Undetermined, scale_tree, series
 from rhosum_py.limits.scalars import scalar_tree
 from rhosum_py.limits.series import EXACT, Series
 from rhosum_py.summation.constants import has_infinity
-from rhosum_py.summation.setting import bound_symbols, choose_variable, pole_conditions
+from rhosum_py.summation.setting import choose_variable, pole_conditions
+from rhosum_py.summation.symbols import bound_symbols
 
 DEFAULT_ORDER = 10
 _SPARE_ORDERS = 3  # worked out for the self-check alone

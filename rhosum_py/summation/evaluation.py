@@ -17,7 +17,8 @@ from rhosum_py.nested.reading import DenominatorError
 from rhosum_py.summation.answers import Closed, formula_answer
 from rhosum_py.summation.constants import has_infinity
 from rhosum_py.summation.driver import Plan
-from rhosum_py.summation.setting import Setting, bound_symbols
+from rhosum_py.summation.setting import Setting
+from rhosum_py.summation.symbols import bound_symbols
 
 
 def _decimal(tree: Tree, given: tuple[Tree, ...], digits: int, limit: Callable[[int], Limit | None]) -> Tree:

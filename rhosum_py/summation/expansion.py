@@ -20,7 +20,8 @@ from rhosum_py.summation.driver import Plan
 from rhosum_py.summation.expansion_operators import Operators
 from rhosum_py.summation.expansion_summands import Coefficients, joined, with_closed_terms
 from rhosum_py.summation.selfcheck import confirm
-from rhosum_py.summation.setting import Setting, bound_symbols, choose_variable
+from rhosum_py.summation.setting import Setting, choose_variable
+from rhosum_py.summation.symbols import bound_symbols
 from rhosum_py.summation.zeros import is_zero
 
 Engine = Callable[[Problem, Listener | None], Answer]

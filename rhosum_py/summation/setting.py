@@ -16,8 +16,8 @@ from rhosum_py.expressions.evaluate import Evaluator
 from rhosum_py.expressions.functions import PrecisionLossError
 from rhosum_py.expressions.given import definitions
 from rhosum_py.expressions.printer import write
-from rhosum_py.expressions.problem import Listener, Problem
-from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, range_of, subtrees
+from rhosum_py.expressions.problem import Formula, Listener, Problem, Recurrence
+from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, subtrees
 from rhosum_py.holonomic import sequences
 from rhosum_py.nested import basic, gammas, harmonic, piecewise, trigonometric
 from rhosum_py.nested.polynomials import Names, linear_tree
@@ -28,6 +28,7 @@ from rhosum_py.summation import constants
 from rhosum_py.summation.driver import Driver, Plan
 from rhosum_py.summation.equations import with_sequences
 from rhosum_py.summation.nodes import Node, from_tree, substitute, sum_depth
+from rhosum_py.summation.symbols import bound_symbols, discontinuous_symbols, integer_symbols, under_hidden_poles
 from rhosum_py.summation.walls import cone_within
 
 Result = TypeVar("Result")
@@ -44,44 +45,6 @@ _NARROW, _WIDE = (0, 0), (5, 4)  # the spare integer variables and algebraic gen
 _FIRST_BUDGET = 30_000_000  # in the field's units of work
 _ALL = Plan().solve
 _HYPERGEOMETRIC = frozenset({"Sum", "List", "Plus", "Times", "Power", *gammas.RULES, *basic.RULES})
-
-
-def bound_symbols(tree: Tree, s_sums: bool = True) -> set[str]:
-    """The free symbols that occur in the bounds of sums and products."""
-    found: set[str] = set()
-    for part in subtrees(tree):
-        if parts := range_of(part):
-            found |= free_symbols(parts[2]) | free_symbols(parts[3])
-        elif s_sums and isinstance(part, Call) and part.head == "S" and part.arguments:
-            found |= free_symbols(part.arguments[-1])
-    return found & free_symbols(tree)
-
-
-def _integer_symbols(tree: Tree) -> set[str]:
-    """The symbols that cannot be generic. `S[2, k + a]` has a meaning for any a."""
-    found = bound_symbols(tree, s_sums=False)
-    outer = free_symbols(tree)
-    for part in subtrees(tree):
-        match part:
-            case Call("S", (int(order), bound)) if order > 0 and not free_symbols(bound) <= outer:
-                pass
-            case Call("S", (*_, bound)) | Call("Factorial2", (bound,)):
-                found |= free_symbols(bound)
-    return found & outer
-
-
-def _discontinuous_symbols(tree: Tree) -> set[str]:
-    """The symbols whose values at integers may not be the limits of their generic values."""
-    found: set[str] = set()
-    for part in subtrees(tree):
-        match part:
-            case Call("Binomial", (top, bottom)):
-                found |= free_symbols(bottom if isinstance(top, str) or isinstance(bottom, str | int) else part)
-            case Call("Pochhammer", (_, count)) | Call("Power", (_, count)):
-                found |= free_symbols(count)
-            case Call(head, _) if head not in ("Plus", "Times", "Sum", "List"):
-                found |= free_symbols(part)
-    return found
 
 
 def choose_variable(problem: Problem, tree: Tree) -> str | None:
@@ -121,7 +84,7 @@ class Setting:
         self.listener: Listener = listener or (lambda event: None)
         symbols = free_symbols(tree) | set().union(*map(free_symbols, problem.given))
         self.taken = frozenset(symbols | {variable or ""})
-        integers = _integer_symbols(tree) | (set(problem.integers) & _discontinuous_symbols(tree))
+        integers = integer_symbols(tree) | (set(problem.integers) & discontinuous_symbols(tree))
         integers |= set(problem.integers) & (free_symbols(tree) if strict else constants.exponent_symbols(tree))
         order = [*sorted(integers - {variable}), *([variable] if variable else [])]
         own = {definition.variable for definition in definitions(problem.given).values()} - free_symbols(tree)
@@ -156,6 +119,16 @@ class Setting:
     def variable_is_last(self) -> bool:
         """Whether the variable can be given a value while the other integer symbols stay symbolic."""
         return self.variable == len(self.integers)
+
+    def hides_poles(self, answer: Formula | Recurrence) -> bool:
+        """Whether the answer may have a pole that it does not list, at a declared integer that stayed generic."""
+        generic = set(self.problem.integers) - set(self.integers)
+        if self.strict or not generic or constants.has_infinity(self.tree):
+            return False
+        return bool(generic & under_hidden_poles(answer.result if isinstance(answer, Formula) else answer.rhs))
+
+    def strictly(self) -> Setting:
+        return Setting(self.problem, self.tree, self.name, self.listener if self.is_watched else None, strict=True)
 
     def node(self, tree: Tree) -> Node:
         return from_tree(constants.sealed(self.ring, tree), self.bindings)

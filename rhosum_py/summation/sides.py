@@ -14,8 +14,8 @@ from dataclasses import replace
 from rhosum_py.algebra.linear import Linear
 from rhosum_py.errors import InternalError, RhoSumError
 from rhosum_py.expressions import tree as trees
-from rhosum_py.expressions.problem import Formula, Listener
-from rhosum_py.expressions.tree import Call, Tree, free_symbols, plus, times
+from rhosum_py.expressions.problem import Formula, Listener, Recurrence
+from rhosum_py.expressions.tree import Tree, free_symbols, plus, times
 from rhosum_py.nested.polynomials import linear_tree
 from rhosum_py.summation.answers import sum_answer
 from rhosum_py.summation.constants import has_infinity
@@ -29,6 +29,8 @@ def widest_answer(setting: Setting) -> Formula:
     try:
         found = sum_answer(setting)
     except RhoSumError as error:
+        if isinstance(error.partial, Recurrence) and setting.hides_poles(error.partial):
+            return widest_answer(setting.strictly())
         if isinstance(error, InternalError) or (other := _other_side(setting)) is None:
             raise
         if other[1].result == 0 and error.partial is not None:
@@ -37,23 +39,11 @@ def widest_answer(setting: Setting) -> Formula:
     else:
         if found.result == 0 and (other := _other_side(setting)) and other[1].result != 0:
             setting, found = other
-    generic = set(setting.problem.integers) - set(setting.integers)
-    if generic & _under_hidden_poles(found.result) and not has_infinity(setting.tree):
-        return widest_answer(Setting(setting.problem, setting.tree, setting.name, setting.listener, strict=True))
+    if setting.hides_poles(found):
+        return widest_answer(setting.strictly())
     if len(setting.integers) < 2 or setting.problem.prove or has_infinity(setting.tree):
         return found
     return _Widening(setting).widened(found)
-
-
-def _under_hidden_poles(tree: Tree, inside: bool = False) -> set[str]:
-    """The symbols in denominators that the conditions of an answer do not list: in summands, or under functions."""
-    match tree:
-        case Call("Power", (base, int(exponent))) if exponent < 0:
-            is_function = isinstance(base, Call) and base.head not in ("Plus", "Times")
-            return free_symbols(base) if inside or is_function else set()
-        case Call(head, arguments):
-            return set().union(*(_under_hidden_poles(part, inside or head in ("Sum", "Product")) for part in arguments))
-    return set()
 
 
 def _other_side(setting: Setting) -> tuple[Setting, Formula] | None:

@@ -50,7 +50,10 @@ def _recurrence(problem: Problem, listener: Listener | None) -> Answer:
     if setting.name is None:
         raise UnsupportedError("a recurrence needs a variable, and the expression has none")
     try:
-        return recurrence_answer(setting, recurrence(setting))
+        if setting.hides_poles(found := recurrence_answer(setting, recurrence(setting))):
+            setting = setting.strictly()
+            return recurrence_answer(setting, recurrence(setting))
+        return found
     except DenominatorError:
         from rhosum_py.summation import quotients
 

@@ -14,7 +14,8 @@ N = BENCH.n
 
 
 def affine(generator):
-    return f"({generator.choice([1, -1, 2, 3])} n + {generator.choice(['0', 'a', '2x', 'a-x'])} + {generator.randint(-2, 2)})"
+    slope, offset = generator.choice([1, -1, 2, 3]), generator.choice(["0", "a", "2x", "a-x"])
+    return f"({slope} n + {offset} + {generator.randint(-2, 2)})"
 
 
 def product(generator):

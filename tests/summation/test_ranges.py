@@ -4,7 +4,7 @@ from itertools import product
 
 import fuzz
 import pytest
-from direct import GENERIC, ask, assert_right, is_indefinite, same
+from direct import GENERIC, applied, ask, assert_right, is_indefinite, same
 
 from rhosum_py.errors import UndefinedError
 from rhosum_py.expressions.evaluate import evaluate
@@ -81,12 +81,33 @@ def grid_of(found):
         "Sum[Binomial[2n,k+m-1]/(k+m),{k,0,m}]",  # Pochhammer[1/2, m - n] is no quotient of factorials
         "Sum[Binomial[m-k,m] S[1,k],{k,0,n+m}]",  # Sum[1/(m + i)] reads back as harmonic numbers
         "Sum[Binomial[n+k,k]/(k+m+1),{k,0,n}]",  # the answer for a generic m has poles at the integers
+        "Sum[Binomial[n-k,m-k] Binomial[n,m],{k,2,n}]",  # the pole that a factorial takes in is a common factor
+        "Sum[Binomial[n-k,m-k] Binomial[n,m],{k,2,Floor[n/2]}]",
+        "Sum[Binomial[n+k-1,n-k] 2^k,{k,1,m}]",  # indefinite in m, but not in n
     ],
 )
 def test_written_answers_are_finite_across_walls(text):
     found = ask(text, integers=("m",))
     assert len(grid_of(found)) > 20
     assert same(found.result, text, grid_of(found))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Sum[Binomial[n-k,m-k],{k,-n,n+1}]",  # from a closed form that ends at m = n + 1
+        "Sum[Binomial[m,k] S[1,n-k],{k,1,n-1}]",  # the right side for a generic m has poles at the integers
+    ],
+)
+def test_a_recurrence_holds_wherever_its_conditions_do(text):
+    found = ask(text, "recurrence", integers=("m",))
+    assert len(grid_of(found)) > 8
+    assert same(applied(found.coefficients, text), found.rhs, grid_of(found))
+
+
+def test_a_binomial_with_two_negative_arguments_is_not_taken_for_its_generic_value():
+    found = ask("Sum[Binomial[n-m,k],{k,-3,0}]", integers=("m",))
+    assert same(found.result, "Sum[Binomial[n-m,k],{k,-3,0}]", grid_of(found))
 
 
 def test_an_initial_value_may_be_a_sum_without_closed_form():

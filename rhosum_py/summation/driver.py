@@ -46,6 +46,7 @@ from rhosum_py.telescoping.parameterized import Shifts
 
 MOST_TERMS = 200_000  # of a sum that is added up term by term
 LARGEST_MODULUS = 12
+_MOST_FORMALS = 500  # whose values are remembered
 _DEEPEST_RECURSION = 40  # of sums that wait for each other, beyond those that the problem nests
 
 
@@ -81,6 +82,7 @@ class Driver:
         self.interrupted: dict[object, Shifts] = {}
         self._known: dict[object, tuple[Element, list[Linear]]] = {}
         self._partial_sums: dict[tuple[Node, int, Linear], list[Element]] = {}
+        self._formals: dict[object, tuple[Element, Region]] = {}
         self._active: set[object] = set()
 
     def represent(self, node: Node, region: Region, plan: Plan) -> Element:
@@ -88,12 +90,8 @@ class Driver:
         match node:
             case Written():
                 return self._reader(node, region).read(node.text.tree)
-            case Formal(element, bindings):
-                images = {name: form for name, form in bindings if form != Linear.variable(name)}
-                try:
-                    return value_at(element, images, region)
-                except ZeroDivisionError as error:
-                    raise Obstacle("a derived term has a pole") from error
+            case Formal():
+                return self._formal(node, region)
             case Plus(parts, merge):
                 if merge and nesting(node):
                     return add_merged(self, node, region, plan)
@@ -122,6 +120,20 @@ class Driver:
                 raise
             return self.ring.zero
         return factor * self._remembered(bare, low, high, region, plan)
+
+    def _formal(self, node: Formal, region: Region) -> Element:
+        """Remembered, because a factor that is free of the index comes again with each term of a sum."""
+        if (known := self._formals.get((node, region.cone))) is None:
+            if len(self._formals) > _MOST_FORMALS:
+                self._formals.clear()
+            own = Region(region.cone)
+            images = {name: form for name, form in node.bindings if form != Linear.variable(name)}
+            try:
+                known = self._formals[node, region.cone] = value_at(node.element, images, own), own
+            except ZeroDivisionError as error:
+                raise Obstacle("a derived term has a pole") from error
+        region.narrow(known[1])
+        return known[0]
 
     def _reader(self, node: Written, region: Region) -> Reader:
         return Reader(self.ring, region, dict(node.bindings), self.rules)

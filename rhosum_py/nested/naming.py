@@ -349,9 +349,9 @@ def name_units(
     if not units and not ring.field.radicals and any(len(value.factored()[1]) < _LONG_RUN for value in values):
         return 1, ring.unit
     tree, divisor = _named(_Namer(ring, names, index), ring, units, values)
-    if crossing_poles(values) and (poles := crossing_poles([value / divisor for value in values])):
+    if (given := crossing_poles(values)) and (poles := crossing_poles([value / divisor for value in values])):
         namer = _Namer(ring, names, index)
-        namer.poles = crossing_poles(values)
+        namer.poles = given
         other = _named(namer, ring, units, values)
         if len(crossing_poles([value / other[1] for value in values])) < len(poles):
             return other

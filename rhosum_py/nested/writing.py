@@ -96,7 +96,7 @@ class Writer:
             common = expanded(common_factor(list(element.terms.values())))
             denominators = [value.factored()[0].denominator for value in element.terms.values()]
             common = common * (lcm(*denominators) // gcd(*denominators))
-            if crossing_poles([common]) <= _bare_poles(element):
+            if not (poles := crossing_poles([common])) or poles <= _bare_poles(element):
                 forms.append(times(self.rational(common), self._expanded(element * common**-1)))
         forms = [*self._with_parity(element), *reversed(forms)]
         return min(forms, key=_length) if len(forms) > 1 else forms[0]

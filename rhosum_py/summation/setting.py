@@ -84,8 +84,10 @@ class Setting:
         self.listener: Listener = listener or (lambda event: None)
         symbols = free_symbols(tree) | set().union(*map(free_symbols, problem.given))
         self.taken = frozenset(symbols | {variable or ""})
-        integers = integer_symbols(tree) | (set(problem.integers) & discontinuous_symbols(tree))
-        integers |= set(problem.integers) & (free_symbols(tree) if strict else constants.exponent_symbols(tree))
+        integers = integer_symbols(tree)
+        if declared := set(problem.integers):
+            integers |= declared & discontinuous_symbols(tree)
+            integers |= declared & (free_symbols(tree) if strict else constants.exponent_symbols(tree))
         order = [*sorted(integers - {variable}), *([variable] if variable else [])]
         own = {definition.variable for definition in definitions(problem.given).values()} - free_symbols(tree)
         depth = max(map(sum_depth, (tree, *problem.given)))

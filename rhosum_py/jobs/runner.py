@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace as with_fields
+from functools import partial
 
 from rhosum_py.errors import InternalError, OutOfMemoryError, RhoSumError, TooLargeError
 from rhosum_py.expressions.dialects import normalise
@@ -39,14 +40,20 @@ def run(problem: Problem, listener: Listener | None = None, cache: SumCache | No
             from rhosum_py.proofs.verification import verify
 
             return verify(problem.proof or "", listener)
-        if problem.prove:
-            from rhosum_py.proofs.proving import prove
+        from rhosum_py.tasks.jumps import with_jumps_excluded
 
-            return prove(problem, listener)
-        from rhosum_py.summation.context import Context
-        from rhosum_py.tasks.dispatch import answer
+        return with_jumps_excluded(partial(_answer, cache=cache), problem, listener)
 
-        return answer(problem, Context(listener=listener, cache=Transaction(cache) if cache else None))
+
+def _answer(problem: Problem, listener: Listener | None, cache: SumCache | None) -> Answer:
+    if problem.prove:
+        from rhosum_py.proofs.proving import prove
+
+        return prove(problem, listener)
+    from rhosum_py.summation.context import Context
+    from rhosum_py.tasks.dispatch import answer
+
+    return answer(problem, Context(listener=listener, cache=Transaction(cache) if cache else None))
 
 
 def recheck(problem: Problem, answer: Answer) -> None:

@@ -56,16 +56,33 @@ def _index(term: Tree) -> int:
 
 
 class _Family:
-    """The sequences that obey the equation and have the given values. Their other first values are free."""
+    """The sequences that obey the equation and have the given values. Their other first values are free.
+
+    At a pole the equation says nothing, and the given values must fix the term past it.
+    """
 
     def __init__(self, head: str, instance: Callable[[int], Equation], equation: Equation, values: dict[int, Element]):
-        self.head, self._instance, self._equation = head, instance, equation
-        self.sequence = Recurrent(head, (), equation, values, instance)
+        self.head, self._written, self._equation = head, instance, equation
+        self._poles: dict[int, UndefinedError] = {}  # by the index of the highest term
+        self.sequence = Recurrent(head, (), equation, values, self._instance)
         self._first = range(self.sequence.base, self.sequence.start + equation.order)
         require_listable(self._first.start, self._first.stop)
         for index in self._first:
             if (gap := self.sequence.mismatch(index)) and not self.meets(gap):
                 raise UndefinedError(f"the recurrence and the given values contradict each other at {head}[{index}]")
+        for index, error in self._poles.items():
+            if not set(constant(self.sequence.ring, call(head, index)).atoms()).isdisjoint(self.free):
+                raise UndefinedError(f"{error.message}, and no given value fixes {head}[{index}]", place=error.place)
+
+    def _instance(self, at: int) -> Equation:
+        try:
+            return self._written(at)
+        except UndefinedError as error:
+            if at < self.sequence.base:
+                raise
+            ring, order = self.sequence.ring, self._equation.order
+            self._poles[at + order] = error
+            return Equation([ring.null] * (order + 1), ring.zero, INDEX, at)
 
     @property
     def free(self) -> list[Atom]:

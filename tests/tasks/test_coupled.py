@@ -11,6 +11,7 @@ from rhosum_py.cli.main import main
 from rhosum_py.errors import NoClosedFormError, NotFoundError, UndefinedError, UnsupportedError
 from rhosum_py.expressions.evaluate import evaluate
 from rhosum_py.expressions.printer import write
+from rhosum_py.expressions.tree import free_symbols
 from rhosum_py.jobs.request import Request
 
 n, ep = sympy.symbols("n ep")
@@ -103,6 +104,40 @@ def test_values_that_are_not_given_become_constants():
 def test_refusals_name_the_cause(text, kind, message):
     with pytest.raises(kind, match=message):
         solved(text)
+
+
+WITH_POLES = ["F[n+1] == F[n]/(n-2)", "F[n] == F[n-1] + 1/(n-3)"]
+ALONE_OR_COUPLED = ["", ", G[n+1] == G[n] + F[n], G[0] == 0"]
+
+
+@pytest.mark.parametrize("more", ALONE_OR_COUPLED)
+@pytest.mark.parametrize(("equation", "pole"), [(WITH_POLES[0], 2), (WITH_POLES[1], 3)])
+def test_a_pole_in_the_range_leaves_the_next_term_undefined(equation, pole, more):
+    with pytest.raises(UndefinedError, match=rf"pole at n = {pole}, and no given value fixes F\[3\]"):
+        solved(f"{{{equation}, F[0] == 1{more}}}")
+
+
+@pytest.mark.parametrize("more", ALONE_OR_COUPLED)
+@pytest.mark.parametrize("value", ["F[3] == 6", "F[5] == 3"])
+def test_a_given_value_carries_a_solution_past_a_pole(value, more):
+    found = solved(f"{{{WITH_POLES[0]}, F[0] == 4, {value}{more}}}")
+    part = found.solutions.get("F", found)
+    assert [evaluate(part.values.get(i, part.result), {"n": i}) for i in range(7)] == [4, -2, 2, 6, 6, 3, 1]
+
+
+@pytest.mark.parametrize("start", [None, 0])
+@pytest.mark.parametrize("equation", WITH_POLES)
+def test_a_general_solution_starts_after_the_poles(equation, start):
+    found = solved(f"{{{equation}, G[n+1] == G[n] + F[n]}}", start=start)
+    assert found.valid_from == solved(equation, start=start).valid_from == 3
+    assert free_symbols(found.result) == {"n", "C1", "C2"}
+    assert not any(part.values for part in found.solutions.values())
+
+
+def test_a_pole_of_a_given_system_is_refused_as_that_of_a_given_recurrence():
+    for given in ("{F[k+1] == G[k]/k, G[k+1] == F[k], F[0] == 1, G[0] == 1}", "{F[k+1] == F[k]/k, F[0] == 1}"):
+        with pytest.raises(UndefinedError, match="pole at k = 0"):
+            Request("sum", "Sum[k F[k], {k,1,n}]", given=[given]).answer()
 
 
 def test_an_expansion_needs_all_initial_values():

@@ -87,7 +87,7 @@ class _Solver:
 
     def sequence(self, place: int, order: int) -> Tabulated:
         system, unknown = self.system, {Term(True, 0, place): self.system.ring.unit}
-        start = system.bases[place] if self.problem.start is None else self.problem.start
+        start = system.bases[place] if self.problem.start is None else system.setting.problem.start or 0
         return Tabulated(system, lambda i: self.expansion.of_form(system.value(unknown, i), True)[order], start)
 
     def coefficient(self, place: int, order: int) -> Formula:

@@ -14,7 +14,8 @@ from rhosum_py.algebra.linear import constant_form
 from rhosum_py.algebra.matrices import subtract_multiple
 from rhosum_py.algebra.univariate import integer_poles, integer_roots
 from rhosum_py.errors import TooLargeError, UndefinedError, UnsupportedError
-from rhosum_py.expressions.coupled import Coupled, Row
+from rhosum_py.expressions.coupled import Coupled, Row, variable_of
+from rhosum_py.expressions.given import sequence_terms, shift_of
 from rhosum_py.expressions.printer import excerpt, write
 from rhosum_py.expressions.problem import Formula, Problem
 from rhosum_py.expressions.tree import Tree, call, free_symbols, plus, replace, times
@@ -58,6 +59,7 @@ class CoupledSystem:
         self._require_determined()
         self._values: dict[Term, Form] = {}
         self.checks: list[tuple[Row, Form]] = []  # relations among right sides at fixed indices, which must hold
+        self.poles: list[tuple[int, int]] = []  # each recurrence, by its number, with an index at which it has one
         self.start, self.bases, self.free = self._first_values(problem.start or 0)
 
     def _read(self, tree: Tree, region: Region) -> Element:
@@ -151,14 +153,15 @@ class CoupledSystem:
         return start, bases, free
 
     def _instances(self, indices: range) -> Iterator[tuple[Row, Form]]:
-        """The recurrences at each index at which they have no pole."""
+        """The recurrences at each index at which they have no pole. The others within the range go to `poles`."""
         for index in indices:
             for place, row in enumerate(self.system.recurrences):
                 try:
                     self.right_side(place, index)
                     yield row, self._at(self._forms[place], index)
                 except (ZeroDivisionError, UndefinedError):
-                    continue
+                    if all(term.shift + index >= indices.start for term in self._forms[place] if term.is_unknown):
+                        self.poles.append((place, index))
 
     def _at(self, form: Form, index: int) -> Form:
         point = {self.variable: constant_form(index)}
@@ -203,6 +206,22 @@ class CoupledSystem:
         return self.ring.total(
             self.right_side(t.place).shift(self.variable, t.shift) * value for t, value in form.items()
         )
+
+    def require_defined(self) -> None:
+        """At a pole a recurrence says nothing, and the given values must fix the terms past it."""
+        free = {Term(False, 0, number): term for number, term in enumerate(self.free, len(self._rows))}
+        late = {name for name, t in free.items() if t.shift >= self.bases[t.place] + self.reduced.orders[t.place]}
+        for place, index in self.poles:
+            terms = (term._replace(shift=term.shift + index) for term in unknown_part(self._forms[place]))
+            if names := [name for term in terms for name in self._values.get(term, ()) if name in late]:
+                equation, term = self._rows[place].equation, free[max(names)]
+                own = variable_of(equation)
+                lowest = min(at[1] for at in map(shift_of, sequence_terms(equation)) if at and at[0] == own)
+                raise UndefinedError(
+                    f"{excerpt(equation, 40)} has a pole at {write(own)} = {index - lowest}, "
+                    f"and no given value fixes {write(self.heads[term.place])}[{term.shift}]",
+                    place=getattr(equation, "place", None),
+                )
 
     def require_consistent(self, vanishes: Callable[[Form, bool], bool]) -> None:
         """`vanishes` takes the arguments of `element`."""
@@ -254,10 +273,16 @@ class CoupledSystem:
 def with_constants(problem: Problem, system: Coupled, context: Context) -> CoupledSystem:
     """The system with a symbol C1, C2, ... for each free value. They must be known when the ring is made.
 
-    If nothing says where it starts, and no solution gets past its singular points, it starts after them.
+    A general solution starts after the poles. If nothing says where the system starts, and no solution gets past its
+    singular points, it starts after them.
     """
-    found = CoupledSystem(problem, system, context)
-    if problem.start is None and not system.values and any(found.element(form, True) for _, form in found.checks):
+    found, is_open = CoupledSystem(problem, system, context), problem.start is None and not system.values
+    if system.values:
+        found.require_defined()
+    elif found.poles and problem.task == "solve":
+        problem = with_fields(problem, start=found.poles[-1][1] + 1)
+        found = CoupledSystem(problem, system, context)
+    if is_open and any(found.element(form, True) for _, form in found.checks):
         problem = with_fields(problem, start=found.start)
         found = CoupledSystem(problem, system, context)
     if not found.free:

@@ -176,8 +176,10 @@ def _leaves(value: Any) -> Iterator[Any]:
     if isinstance(value, list | tuple | Mapping):
         for item in value.items() if isinstance(value, Mapping) else value:
             yield from _leaves(item)
+    elif isinstance(value, Formula):
+        yield from _leaves(value.expression)
     else:
-        yield value.expression if isinstance(value, Formula) else value
+        yield value
 
 
 def integer(value: Any) -> int:

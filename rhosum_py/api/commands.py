@@ -173,7 +173,7 @@ class Commands:
         proof: bool = False,
         timeout: float | None = None,
     ) -> Formula:
-        """The normal form over algebraically independent sums."""
+        """The normal form over algebraically independent sums; for a list, that of each entry."""
         return self._ask(Formula, "simplify", locals())
 
     def evaluate(
@@ -195,7 +195,7 @@ class Commands:
         """The exact value, term by term, at values such as {n: 5}; other symbols stay symbolic.
 
         With `digits`, a decimal value. Nested sums may then have complex bounds; `parity`, "even" or "odd", names
-        the integers from which alternating ones are continued.
+        the integers from which alternating ones are continued. A list gives the list of values.
         """
         return self._ask(Formula, "eval", locals())
 

@@ -90,7 +90,7 @@ class _Sequence(_Result):
         if variable is not None and start is not None and beyond:
             start = min(start, self._asked.start or 0)
         expression = self._converter.expression(tree, {} if variable is None or start is None else {variable: start})
-        return list(expression) if isinstance(tree, Call) and tree.head == "List" else expression
+        return _as_lists(expression)
 
     def __repr__(self) -> str:
         remark = f"   ({evidence_line(self._answer.guessed)})" if self._answer.guessed else ""
@@ -254,6 +254,10 @@ class Verdict:
 
     def __repr__(self) -> str:
         return verdict_line(self._answer)
+
+
+def _as_lists(expression: Any) -> Any:
+    return list(map(_as_lists, expression)) if isinstance(expression, sympy.Tuple) else expression
 
 
 def _shown(expression: Any) -> str:

@@ -25,6 +25,7 @@ from rhosum_py.expressions import problem as records
 from rhosum_py.expressions.problem import Answer, Listener, Notice, Problem
 from rhosum_py.expressions.tree import Call, range_of
 from rhosum_py.jobs import runner
+from rhosum_py.jobs.lists import by_entries, is_list
 from rhosum_py.jobs.request import Request
 from rhosum_py.version import VERSION
 
@@ -79,6 +80,9 @@ def answer_with(problem: Problem, sums: InnerSums) -> Answer:
     path, listener = sums.path, sums.listener
     if problem.prove or problem.task == "verify":
         return runner.run(problem, listener)
+    if is_list(problem):
+        with runner.guarded():
+            return by_entries(lambda entry, own: answer_with(entry, InnerSums(path, own)), problem, listener)
     if problem.piecewise:
         return runner.presented(answer_with(dataclasses.replace(problem, piecewise=False), sums), problem)
     key = problem_key(problem)

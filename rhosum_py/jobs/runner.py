@@ -15,12 +15,16 @@ from rhosum_py.expressions.growth import check_expansion
 from rhosum_py.expressions.limits import check_limits
 from rhosum_py.expressions.problem import Answer, Formula, Listener, Problem
 from rhosum_py.expressions.tree import replace
+from rhosum_py.jobs.lists import by_entries, is_list
 from rhosum_py.jobs.piecewise import as_piecewise
 from rhosum_py.summation.cache import SumCache, Transaction
 
 
 def run(problem: Problem, listener: Listener | None = None, cache: SumCache | None = None) -> Answer:
     """Answer a problem in this process. Every failure is a `RhoSumError`."""
+    if is_list(problem):
+        with guarded():
+            return by_entries(partial(run, cache=cache), problem, listener)
     if problem.piecewise:
         return presented(run(with_fields(problem, piecewise=False), listener, cache), problem)
     with guarded():

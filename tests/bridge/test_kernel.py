@@ -149,6 +149,13 @@ def test_simplify(link):
     assert link.ask("Simplify", [expression, n])[:2] == ("ok", s(2, n))
 
 
+def test_a_list_is_taken_entry_by_entry(link):
+    entries = [wl.Sum(wl.Power(k, -2), [k, 1, n]), [n, 1]]
+    assert link.ask("Evaluate", [entries, [wl.Rule(n, 2)]])[:2] == ("ok", (wl.Rational(5, 4), (2, 1)))
+    status, result, _ = link.ask("Simplify", [entries, n])
+    assert (status, value(result, n=2)) == ("ok", (Fraction(5, 4), (2, 1)))
+
+
 def test_check(link):
     gauss = wl.Sum(k, [k, 1, n])
     assert link.ask("Check", [gauss, wl.Binomial(wl.Plus(n, 1), 2)])[:2] == ("ok", True)

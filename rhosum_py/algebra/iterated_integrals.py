@@ -19,7 +19,8 @@ _LETTERS = (0, 1, -1)
 
 def _length(ratio: arb) -> int:
     """So many powers of a ratio below 1 reach the working precision."""
-    return int(ctx.prec * math.log(2) / max(-float(ratio.upper().log()), 0.1)) + 2
+    gain = -float(ratio.upper().log()) if ratio.upper() > 0 else math.inf
+    return int(ctx.prec * math.log(2) / max(gain, 0.1)) + 2
 
 
 def _geometric(pole: Ball, count: int) -> acb_poly:

@@ -100,7 +100,9 @@ def test_sums_without_a_continuation(text, point, parity, error):
         at(text, point, parity)
 
 
-@pytest.mark.parametrize("x", ["1/3", "9/10", "5", "-1/2", "-7", "2 + I", "-3 - I/1000", "1 - 10^-12", "10^6 I"])
+@pytest.mark.parametrize(
+    "x", ["1/3", "3/4", "9/10", "5", "-1/2", "-3/4", "3 I/4", "-7", "2 + I", "-3 - I/1000", "1 - 10^-12", "10^6 I"]
+)
 def test_polylogarithms_keep_the_cuts_of_log_and_polylog(x):
     for left, right in [
         ("H[0,0,1,n]", "PolyLog[3,n]"),

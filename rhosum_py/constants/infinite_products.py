@@ -7,7 +7,8 @@ Where the field lacks the roots, their product is the exponential of a `RootSum`
 
 from __future__ import annotations
 
-from itertools import combinations
+from itertools import accumulate, combinations
+from operator import mul
 
 from rhosum_py.algebra.field import INDEX
 from rhosum_py.algebra.linear import constant_form
@@ -32,13 +33,20 @@ def root_mean(polynomial: Rational) -> Rational:
     return second / first / polynomial.degree(INDEX)
 
 
+def leading_terms(term: Rational) -> tuple[int, Rational, Rational]:
+    """The d, c and s for which a function other than 0 is `c j^d (1 + s/j + O(1/j^2))`."""
+    above, below = Rational(term.field, term.numerator), Rational.from_factors(term.field, 1, term.denominator)
+    first, second = (
+        root_mean(part) * part.degree(INDEX) if part.degree(INDEX) else part * 0 for part in (above, below)
+    )
+    leading = above.leading_coefficient(INDEX) / below.leading_coefficient(INDEX)
+    return above.degree(INDEX) - below.degree(INDEX), leading, first - second
+
+
 def _vanishes(term: Rational) -> bool:
     """Whether the partial products tend to 0. Raises `DivergentError` if they have no limit."""
-    above, below = Rational(term.field, term.numerator), Rational.from_factors(term.field, 1, term.denominator)
-    if not (excess := above.degree(INDEX) - below.degree(INDEX)):
-        # The term is `limit (1 + slope/j + O(1/j^2))`.
-        limit = above.leading_coefficient(INDEX) / below.leading_coefficient(INDEX)
-        slope = (root_mean(above) - root_mean(below)) * above.degree(INDEX) if above.degree(INDEX) else above * 0
+    excess, limit, slope = leading_terms(term)
+    if not excess:
         if limit == 1 and not slope:
             return False
         if (size := (slope if limit in (1, -1) else limit**2 - 1).as_fraction()) is None:
@@ -55,6 +63,11 @@ def infinite_product(ring: Ring, term: Rational, low: int) -> Element:
     """`Product[term(j), {j, low, Infinity}]`, for a term without a pole in the range."""
     if not term or any(point >= low for point in integer_roots(term, INDEX)) or _vanishes(term):
         return ring.zero
+    return product_constant(ring, term, low)
+
+
+def product_constant(ring: Ring, term: Rational, low: int) -> Element:
+    """The limit of the product from `low` to n, divided by `n^s`, for a term `1 + s/j + O(1/j^2)` that is never 0."""
     factors, gammas = [], []
     for factor, count in term.factored()[1].items():
         if found := roots(factor, INDEX) if factor.degree(INDEX) else []:
@@ -66,6 +79,20 @@ def infinite_product(ring: Ring, term: Rational, low: int) -> Element:
             logarithms = call("Log", call("Gamma", plus(start, times(-1, call("Slot", 1)))))
             factors.append(power(constant(ring, "E"), root_sum(ring, whole, ring.unit, logarithms) * -count))
     return ring.product([*factors, _gamma_product(ring, collect(gammas))])
+
+
+def in_blocks(ring: Ring, classes: list[Rational], low: int) -> Element:
+    """The same for blocks of several factors. The limit must not depend on where in a block the product ends."""
+    if not all(classes):
+        return ring.zero
+    starts = list(accumulate(classes, mul))
+    value = infinite_product(ring, starts.pop(), low)
+    for degree, limit, _ in map(leading_terms, starts):
+        if value and (degree or (limit != 1 and limit.as_fraction() is not None)):
+            raise DivergentError("an infinite product diverges")
+        if degree > 0 or (value and limit != 1):
+            raise UnsupportedError("the factors of this infinite product must tend to 1 for all values of the symbols")
+    return value
 
 
 def _gamma_product(ring: Ring, counts: dict[Rational, int]) -> Element:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 
 from rhosum_py.algebra.field import INDEX, Field
 from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.rational import Rational
+from rhosum_py.algebra.univariate import integer_roots
 from rhosum_py.constants import infinite_products, special
 from rhosum_py.constants.chains import Letters
 from rhosum_py.constants.elementary import (
@@ -32,13 +34,14 @@ from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, plus, ran
 from rhosum_py.notation.read import gammas, harmonic, piecewise, powers, trigonometric
 from rhosum_py.notation.read.reader import Reader, Rule
 from rhosum_py.notation.write.writer import Writer
-from rhosum_py.polyhedra.regions import Cone, Region
+from rhosum_py.polyhedra.regions import Cone, Region, Residues
 from rhosum_py.rings.element import Atom, Element, Ring
 from rhosum_py.rings.products import MOST_FACTORS, GammaConstant
 from rhosum_py.rings.transcendentals import Constant, constant
 from rhosum_py.words.algebra import collect
 
 _ROOTS = 6  # for which the field of a `ConstantReader` has room
+_PERIODS = (1, 2, 3, 4, 6, 8, 12)  # of the factors of an infinite product
 
 
 def _near(value: Element) -> Rational | None:
@@ -87,21 +90,39 @@ def _read_product(reader: Reader, tree: Call, exponent: int) -> Element:
     body, index, low, high = range_of(tree) or (1, "", 1, 0)
     if high != "Infinity":
         return gammas.read_product(reader, tree, exponent)
-    ring, region = reader.ring, Region(Cone((None,)))
+    ring, start = reader.ring, reader.integer(low)
+    if not (free_symbols(body) - {index}).isdisjoint(reader.bindings):
+        raise UnsupportedError(f"the factors of {excerpt(tree)} must depend on no integer symbol but its index")
 
-    def factor(position: Linear) -> Element:
+    def factor(position: Linear, region: Region) -> Element:
         return Reader(ring, region, {index: position}, reader.rules).read(body)
 
-    if not free_symbols(tree).isdisjoint(reader.bindings) or (term := factor(Linear.variable(1)).as_rational()) is None:
-        raise UnsupportedError(f"the factors of {excerpt(tree)} must be rational functions of its index alone")
-    term = term.substitute({1: Linear.variable(INDEX)})
-    start = reader.integer(low).constant
-    first, _ = region.window(start, Linear())
-    if first - start > MOST_FACTORS:
+    classes, first = _rational_classes(factor, tree, 0 if start.terms else start.constant)
+    if start.terms:
+        zeros = (point for term in filter(None, classes) for point in integer_roots(term, INDEX))
+        first = max([first, *(len(classes) * (point + 1) for point in zeros)])
+        if not reader.region.is_nonnegative(start.minus(first)):
+            raise UnsupportedError(f"the lower bound of {excerpt(tree)} must not fall as its symbols grow")
+        head = [reader.read(trees.ranged("Product", body, index, first, plus(-1, low)), -1)]
+    elif first - start.constant > MOST_FACTORS:
         raise TooLargeError(f"{excerpt(tree)} has too many factors before its last pole")
-    head = [factor(Linear((), position)) for position in range(start, first)]
-    rest = infinite_products.infinite_product(ring, term, first) if all(head) else ring.zero
+    else:
+        head = [factor(Linear((), position), Region(Cone())) for position in range(start.constant, first)]
+    rest = infinite_products.in_blocks(ring, classes, first // len(classes)) if all(head) else ring.zero
     return reader.raised(ring.product([*head, rest]), exponent)
+
+
+def _rational_classes(factor: Callable[[Linear, Region], Element], tree: Call, low: int) -> tuple[list[Rational], int]:
+    """The factors at `m j + r` as rational functions of j, and a multiple of m past `low` and their poles."""
+    for period in _PERIODS:
+        region = Region(Cone((None,)))
+        with suppress(UnsupportedError, Residues):
+            values = (factor(Linear(((1, period),), step), region).as_rational() for step in range(period))
+            classes = [value.substitute({1: Linear.variable(INDEX)}) for value in values if value is not None]
+            if len(classes) == period:
+                first, _ = region.window(-(-low // period), Linear())
+                return classes, period * first
+    raise UnsupportedError(f"the factors of {excerpt(tree)} must be rational functions on residue classes of its index")
 
 
 RULES: dict[str, Rule] = {

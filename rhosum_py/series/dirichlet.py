@@ -15,17 +15,21 @@ from rhosum_py.rings.element import Element, shifted_units, split
 from rhosum_py.rings.products import Exponential
 from rhosum_py.series.analysis import Analysis
 from rhosum_py.series.asymptotic import scale_of
+from rhosum_py.series.limits import Limits
 
 
-def dirichlet_series(reader: Reader, analysis: Analysis, tree: Tree, variable: int, low: int) -> Element | None:
+def dirichlet_series(reader: Reader, analysis: Limits, tree: Tree, variable: int, low: int) -> Element | None:
     """The sum over a variable, from `low` on, of terms `c x^k (a k + b)^e`; None for any other summand.
 
     Here a is a positive number. Each term must converge by itself.
     """
     ring, parts = reader.ring, []
     terms = tree.arguments if isinstance(tree, Call) and tree.head == "Plus" else (tree,)
-    for term in terms:
-        rest, powers = _separated(term, lambda base: not free_symbols(base).isdisjoint(reader.bindings))
+    pairs = [_separated(term, lambda base: not free_symbols(base).isdisjoint(reader.bindings)) for term in terms]
+    if not all(powers for _, powers in pairs):
+        return None
+    analysis.assume_real_angles(ring.total(reader.read(rest) for rest, _ in pairs), variable)
+    for rest, powers in pairs:
         bases = {reader.read(base).as_rational() for base, _ in powers}
         line = bases.pop() if len(bases) == 1 else None
         if line is None or line.integer_variables != {variable} or (affine := line.affine_parts()) is None:

@@ -90,16 +90,17 @@ class Limits(Analysis):
             return rate < 0 or (not rate and self.decays(scale, top + margin, assume=False))
 
         element = self._regular(element, variable)
-        if self.ring.adjoined:
-            self._assume_real_angles(element, variable)
+        self.assume_real_angles(element, variable)
         rest = self._without(partial(is_negligible, assume=False), element, variable)
         grows = (self.growth(scale, False) > 0 for term in rest.terms.items() for scale in self._sizes(*term, variable))
         if any(grows):
             rest = rest.mapped(self.ring.scalar, lambda atom: self._in_tails(atom, variable))
         return self._without(partial(is_negligible, assume=True), rest, variable)
 
-    def _assume_real_angles(self, element: Element, variable: int) -> None:
+    def assume_real_angles(self, element: Element, variable: int) -> None:
         """`E^(I k t)` beside `E^(-I k t)` is bounded only for a real t."""
+        if not self.ring.adjoined:
+            return
         scales = {
             scale: None for term in element.terms.items() for scale in self._sizes(*term, variable) if not scale.d
         }

@@ -75,6 +75,10 @@ def test_constants_have_their_normal_form(term, known):
         ("Sum[Sin[k t]/k, {k,1,Infinity}]", "(Pi - t)/2", ["t < 2*Pi", "t > 0"]),
         ("Product[(k^3-1)/(k^3+1), {k,2,Infinity}]", "2/3", []),
         ("Product[4k^2/(4k^2-1), {k,1,Infinity}]", "Pi/2", []),
+        ("Product[1 + (-1)^k/(2k+1), {k,1,Infinity}]", "Sqrt[2]/2", []),
+        ("Product[2 Floor[(k+1)/2]/(2 Floor[k/2]+1), {k,1,Infinity}]", "Pi/2", []),
+        ("Product[(2 + (-1)^k)/4, {k,1,Infinity}]", "0", []),
+        ("Product[1 - 1/k^2, {k,n,Infinity}]", "(-1 + n)/n", []),
         ("Product[1 - 9/k^2, {k,1,Infinity}]", "0", []),
         ("Product[1 - 1/k, {k,2,Infinity}]", "0", []),
         ("Sum[Binomial[2k,k] x^k, {k,0,Infinity}]", "1/Sqrt[1 - 4*x]", ["Abs[4*x] < 1"]),
@@ -164,6 +168,38 @@ def test_an_alternating_sum_at_the_edge_of_the_disc():
     assert abs(value(found.result) - mpmath.nsum(lambda k: 2 * central(k) / (k * (-4) ** k), [1, mpmath.inf])) < 1e-12
 
 
+def test_a_fourier_series_of_any_order():
+    found = summed("Sum[Sin[k t]/k^s, {k,1,Infinity}]")
+    assert conditions(found) == ["Re[s] > 0", "t < 2*Pi", "t > 0"]
+    assert abs(value(found.result) - mpmath.clsin(S, T)) < 1e-12
+
+
+@pytest.mark.parametrize(
+    ("upper", "lower", "x"),
+    [
+        ([1, 1], [2], "3"),
+        ([1, 1], ["3/2"], "3"),
+        (["1/2", 1], ["3/2"], "-3 + I"),
+        ([2, 3], [2], "(3 + 4 I)/5"),
+        ([1, 1, 1], [2, 2], "-3"),
+        (["1/2", 1, 1], [2, 2], "2"),
+    ],
+)
+def test_hypergeometric_functions_outside_the_disc(upper, lower, x):
+    above, below = (", ".join(map(str, group)) for group in (upper, lower))
+    found = summed(f"HypergeometricPFQ[{{{above}}}, {{{below}}}, {x}]")
+    assert not found.is_unevaluated
+    assert not found.conditions
+    assert abs(value(found.result) - mpmath.hyper(upper, lower, value(read(x)) - 1e-20j)) < 1e-12
+
+
+def test_an_expansion_on_the_cut():
+    found = summed("Hypergeometric2F1[1, ep, 2 - ep, 3]", expand=("ep", 0, 2))
+    with mpmath.workdps(40):
+        known = mpmath.taylor(lambda ep: mpmath.hyp2f1(1, ep, 2 - ep, 3), 0, 2)
+    assert all(abs(value(tree) - c) < 1e-12 for tree, c in zip(found.result.arguments, known, strict=True))
+
+
 def test_a_fourier_series_holds_between_its_jumps():
     found = summed("Sum[Cos[(2k+1) t]/(2k+1)^2, {k,0,Infinity}]")
     assert conditions(found) == ["t < Pi", "t > 0"]
@@ -205,7 +241,8 @@ def test_the_product_of_the_sine():
         ("Sum[5^k/(k^2 Binomial[2k,k]), {k,1,Infinity}]", DivergentError),
         ("Product[1 + 1/k, {k,1,Infinity}]", DivergentError),
         ("Product[1 + 1/(k^2 - 9), {k,1,Infinity}]", UndefinedError),
-        ("Hypergeometric2F1[1,1,2,3]", UnsupportedError),
+        ("Product[2^((-1)^k), {k,1,Infinity}]", DivergentError),
+        ("HypergeometricPFQ[{1,1},{},3]", UnsupportedError),
         ("H[1,1,1]", UndefinedError),
     ],
 )
@@ -215,7 +252,13 @@ def test_refusals(text, error):
 
 
 @pytest.mark.parametrize(
-    "text", ["Sum[1/k!^2, {k,0,Infinity}]", "Hypergeometric2F1[a,s,t,x]", "AppellF1[a,s,t,1/3,x,y]"]
+    "text",
+    [
+        "Sum[1/k!^2, {k,0,Infinity}]",
+        "Hypergeometric2F1[1/3,1/5,2,3]",
+        "Hypergeometric2F1[a,s,t,x]",
+        "AppellF1[a,s,t,1/3,x,y]",
+    ],
 )
 def test_a_series_without_a_closed_form_stays_with_a_remark(text):
     found = summed(text)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 from rhosum_py.errors import DivergentError, NotFoundError, UnsupportedError
 from rhosum_py.expressions.dialects import normalise
@@ -24,6 +25,7 @@ from rhosum_py.expressions.tree import (
     subtrees,
     times,
 )
+from rhosum_py.tasks.reductions.outside_the_disc import by_continuation
 
 
 def with_series(work: Callable[[Problem], Answer], problem: Problem) -> Answer:
@@ -53,6 +55,10 @@ def with_series(work: Callable[[Problem], Answer], problem: Problem) -> Answer:
             expression, other = map(normalise, moved)
             found = with_series(work, _with_trees(problem, expression, other))
             return Formula(problem.expression) if may_stay and _stays(found) else found
+        if problem.task in ("sum", "simplify") and (
+            continued := by_continuation(problem, partial(_has_disc, natural=natural), partial(with_series, work))
+        ):
+            return continued
         if all(part.arguments[-1] == 1 for part in functions):
             raise
         message = f"a hypergeometric function is summed only where its series converges: {error.message}"
@@ -66,6 +72,16 @@ def _with_trees(problem: Problem, expression: Tree, other: Tree) -> Problem:
 
 def _stays(found: Answer) -> bool:
     return isinstance(found, Formula) and found.variable is None and found.is_unevaluated
+
+
+def _has_disc(tree: Call, natural: set[str]) -> bool:
+    """Whether it is a function of one argument whose series has the radius 1."""
+    match tree:
+        case Call("Hypergeometric2F1", (*upper, _, _)):
+            return not any(_ends(a, natural) for a in upper)
+        case Call("HypergeometricPFQ", (Call("List", above), Call("List", below), _)):
+            return len(above) == len(below) + 1 and not any(_ends(a, natural) for a in above)
+    return False
 
 
 def _by_pfaff(tree: Tree, natural: set[str]) -> Tree:

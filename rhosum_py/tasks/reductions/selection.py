@@ -9,13 +9,15 @@ from functools import partial
 from typing import TypeVar
 
 from rhosum_py.checking.zeros import foreign_names
-from rhosum_py.errors import UnsupportedError
+from rhosum_py.constants.assumptions import Assumptions
+from rhosum_py.errors import NotFoundError, UnsupportedError
 from rhosum_py.expressions.coupled import is_coupled
 from rhosum_py.expressions.foreign import is_mathematical
 from rhosum_py.expressions.problem import Answer, Formula, Problem, Recurrence
 from rhosum_py.expressions.symbols import bound_symbols
 from rhosum_py.expressions.tree import Call, call, subtrees
 from rhosum_py.problems import strategy
+from rhosum_py.summation.constants import has_infinity
 from rhosum_py.summation.context import Context
 from rhosum_py.tasks.reductions.constant_base import with_constant_base
 from rhosum_py.tasks.reductions.constant_coefficients import with_constant_coefficients
@@ -49,7 +51,24 @@ def with_reductions(
     """Some problems enter the class when a part of them is taken as a symbol. A proof cannot follow that."""
     if context.for_proof or problem.task == "guess":
         return in_class(problem, context)
+    try:
+        return _by_any_reduction(in_class, confirm, problem, context)
+    except (UnsupportedError, NotFoundError) as refusal:
+        if problem.task not in ("sum", "simplify") or problem.expand or not has_infinity(problem.expression):
+            raise
+        from rhosum_py.tasks.reductions.foreign_series import with_foreign_series  # late, as it loads the series
 
+        def solve(part: Problem) -> Answer:
+            return _by_any_reduction(in_class, confirm, part, replace(context.for_part(), assumptions=Assumptions()))
+
+        if _has_unknown_meaning(problem) or (found := with_foreign_series(problem, refusal, solve, confirm)) is None:
+            raise
+        return replace(found, conditions=tuple(dict.fromkeys([*context.assumptions.conditions(), *found.conditions])))
+
+
+def _by_any_reduction(
+    in_class: Callable[[Problem, Context], Answer], confirm: Confirm, problem: Problem, context: Context
+) -> Answer:
     inner = replace(context.for_part(), may_narrow=False)
 
     def part(stand_in: Problem) -> Answer:
@@ -59,7 +78,7 @@ def with_reductions(
         return in_class(stand_in, inner if problem.task == "sum" else context.for_part())
 
     def whole(stand_in: Problem) -> Answer:
-        return with_reductions(in_class, confirm, stand_in, inner)
+        return _by_any_reduction(in_class, confirm, stand_in, inner)
 
     def confirmed(original: Problem, found: Found) -> Found:
         """The answer to a problem that stood in has been checked only against that."""

@@ -27,8 +27,11 @@ from rhosum_py.summation.terms import sum_depth
 Solved = TypeVar("Solved", bound=Closed | Interlaced)
 
 
-class DeepAnswer(Obstacle):
-    """The field has too few variables to read back sums that are nested so deeply."""
+class DeepAnswer(Exception):
+    """The field has too few variables to read back sums that are nested so deeply.
+
+    It is no `Obstacle`: another plan, route or case in a field of the same size would end in the same sums.
+    """
 
     def __init__(self, depth: int) -> None:
         super().__init__("the sums of the answer are nested too deeply")
@@ -41,7 +44,8 @@ def reread(sequence: SumSequence, tree: Tree, element: Element) -> int:
     try:
         found, start = sequence.read(tree)
     except Obstacle as obstacle:
-        if len(setting.chart.axes) + (depth := sum_depth(tree)) >= setting.ring.field.levels:
+        depth = sum_depth(tree)
+        if depth > setting.context.depth and len(setting.chart.axes) + depth >= setting.ring.field.levels:
             raise DeepAnswer(depth) from obstacle
         raise
     difference = found - element

@@ -110,7 +110,7 @@ def with_enough_variables(work: Callable[[Context], Result], context: Context) -
         return work(replace(context, is_narrow=False))
     except DeepAnswer as answer:
         if answer.depth <= context.depth:
-            raise
+            raise Obstacle(str(answer)) from answer
         return with_enough_variables(work, replace(context, depth=answer.depth))
 
 

@@ -17,7 +17,7 @@ from rhosum_py.holonomic.systems import has_sum_members
 from rhosum_py.polyhedra.domains import Domain
 from rhosum_py.polyhedra.regions import Obstacle, Region, Residues
 from rhosum_py.problems import strategy
-from rhosum_py.problems.answers import closed_or_refused, formula_answer, recurrence_answer, reread, written
+from rhosum_py.problems.answers import DeepAnswer, closed_or_refused, formula_answer, recurrence_answer, reread, written
 from rhosum_py.problems.closed_forms import Closed, in_nested_sums, solved, with_right_factor
 from rhosum_py.problems.description import describe_classes, joint_recurrence
 from rhosum_py.problems.finishing import without_jumps
@@ -169,4 +169,6 @@ def close(key: Call, cache: SumCache | None = None) -> Call | None:
         reader = setting.driver.memo.reader if setting.driver.memo else setting.driver
         return entry_of(reader, found.element, [Linear.variable(1, -found.start)], setting.cone, {1: 1})
 
-    return strategy.with_cache(work, Context(cache=Transaction(cache) if cache else None))
+    with suppress(DeepAnswer):  # in the recurrence of a sum without closed form
+        return strategy.with_cache(work, Context(cache=Transaction(cache) if cache else None))
+    return None

@@ -19,6 +19,7 @@ from rhosum_py.expressions.sampling import has_sample
 from rhosum_py.expressions.symbols import bound_symbols
 from rhosum_py.expressions.tree import Call, Tree, call, free_symbols
 from rhosum_py.polyhedra.regions import Obstacle
+from rhosum_py.problems.answers import DeepAnswer
 from rhosum_py.problems.setting import Setting
 from rhosum_py.series.diagonals import absolute_rearrangements
 from rhosum_py.summation.context import Context
@@ -65,7 +66,7 @@ def _at_generic_values(problem: Problem, context: Context) -> tuple[Problem, For
     for form, assumptions in _forms(tree, context.assumptions):
         plain = Problem("sum", form, variable=variable, start=problem.start if variable else None, given=problem.given)
         own = replace(context.for_part(), is_narrow=False, cache=None, assumptions=assumptions)
-        with suppress(NoClosedFormError, NotFoundError, UnsupportedError, Obstacle):
+        with suppress(NoClosedFormError, NotFoundError, UnsupportedError, Obstacle, DeepAnswer):
             found = formula(Setting(plain, form, variable, own))
             if not found.pieces and not found.values and (found.valid_from or 0) <= (problem.start or 0):
                 return plain, found

@@ -77,7 +77,7 @@ class Jumps:
     def __init__(self, regulators: Collection[str] = ()) -> None:
         self._regulators, self._slots = set(regulators), count(2)
         self._floors: dict[frozenset[tuple[Tree, Fraction]], _Form] = {}
-        self._defining: list[_Form] = []  # what is known of the unknowns that stand for functions
+        self._defining: dict[Tree, list[_Form]] = {}  # the facts about each unknown that stands for a function
         self._found: list[_Jump] = []
 
     def add(self, tree: Tree, integers: Iterable[str], natural: Iterable[Tree]) -> None:
@@ -102,15 +102,15 @@ class Jumps:
                 return _combined((self._form(call("Floor", times(-1, argument)), scope), -1))
             case Call("Floor", (argument,)) if not _generic(inner := self._form(argument, scope)):
                 if (key := frozenset(inner.items())) not in self._floors:
-                    self._floors[key] = self._unknown()
+                    (slot,) = self._floors[key] = self._unknown()
                     gap = _minus(inner, self._floors[key])
-                    self._defining += [gap, _combined((_ONE, 1 - Fraction(1, _linear(inner)[1])), (gap, -1))]
+                    self._defining[slot] = [gap, _combined((_ONE, 1 - Fraction(1, _linear(inner)[1])), (gap, -1))]
                 return self._floors[key]
             case Call(head, arguments) if (symbols := free_symbols(tree)) and symbols <= scope.names.keys():
-                unknown = self._unknown()
+                (slot,) = unknown = self._unknown()
                 bounds = {"Max": arguments, "Min": arguments, "Abs": (0,)}.get(head, ())
                 gaps = (_minus(unknown, self._form(bound, scope)) for bound in bounds)
-                self._defining += [_combined((gap, -1 if head == "Min" else 1)) for gap in gaps]
+                self._defining[slot] = [_combined((gap, -1 if head == "Min" else 1)) for gap in gaps]
                 return unknown
         return {tree: Fraction(1)}
 
@@ -158,7 +158,7 @@ class Jumps:
                 return self._support(base, scope)
             case Call("Binomial", arguments):
                 top, bottom = (self._form(argument, scope) for argument in arguments)
-                if _is_whole(top) and _is_whole(bottom) and self._domain(scope.facts).implies(_linear(top)[0]):
+                if _is_whole(top) and _is_whole(bottom) and self._domain([*scope.facts, _minus({}, top, 1)]).is_empty:
                     return [bottom, _minus(top, bottom)]
         return []
 
@@ -171,7 +171,11 @@ class Jumps:
             self._found.append(_Jump(pole, length, scope.facts))
 
     def _domain(self, facts: Iterable[_Form]) -> Domain:
-        return Domain().where(*(_linear(fact)[0] for fact in (*facts, *self._defining) if not _generic(fact)))
+        known, seen = list(facts), set["Tree"]()
+        for fact in known:
+            known += [more for term in fact if term not in seen for more in self._defining.get(term, ())]
+            seen.update(fact)
+        return Domain().where(*(_linear(fact)[0] for fact in known if not _generic(fact)))
 
     def conditions(self, large: bool = False) -> list[Tree]:
         """With `large`, only where the first of the natural trees is large.

@@ -18,7 +18,7 @@ from rhosum_py.algebra.field import Factor, Polynomial, to_fraction
 from rhosum_py.algebra.radicals import squares
 from rhosum_py.algebra.rational import Rational, lowest_terms
 from rhosum_py.constants.chains import Letters, SumLetter
-from rhosum_py.constants.elementary import basis_atom, is_negated, logarithm, written
+from rhosum_py.constants.elementary import HALF, basis_atom, is_negated, logarithm, written
 from rhosum_py.constants.single_sums import (
     from_table,
     rational_polylogarithm,
@@ -167,12 +167,13 @@ def _named(ring: Ring, word: Word) -> Element | None:
         return -rational_polylogarithm(ring, 2, word[0] / (word[0] - 1))
     if len(word) == 2 and (ratio := (word[1] / word[0]).as_fraction()) is not None:
         return _of_two_letters(ring, word[0], ratio)
-    if len(word) == 2 and (word[1] / word[0]).variables <= _numerical_roots(ring):
+    if len(word) == 2:
         # No argument meets the cut while both letters lie in the unit disc.
         outer, inner = word
-        points = (inner - outer) / (-outer + 1), outer / (outer - 1), inner
-        first, *others = (rational_polylogarithm(ring, 2, point) for point in points)
-        return first - ring.total(others)
+        first, last = (rational_polylogarithm(ring, 2, x) for x in ((inner - outer) / (-outer + 1), inner))
+        if (inner / outer).variables <= _numerical_roots(ring):
+            return first - rational_polylogarithm(ring, 2, outer / (outer - 1)) - last
+        return first + rational_polylogarithm(ring, 2, outer) + logarithm(ring.scalar(-outer + 1)) ** 2 * HALF - last
     x = -word[-1] if is_negated(word[-1]) else word[-1]
     signs = {ring.null: 0, x: 1, -x: -1}
     if x == 1 or not signs.keys() >= set(word):

@@ -84,6 +84,9 @@ def limit(solve: Callable[[Problem], Answer], bits: int | None = None) -> Limit:
         if (simpler := closed and with_closed_terms(closed)) is None:
             return single(tree, point, evaluator)
         evaluator.terms += _TERMS_PER_LEVEL
-        return evaluator.derived(point, single).function(simpler)()
+        try:
+            return evaluator.derived(point, single).function(simpler)()
+        except NotFoundError:  # the closed form may hide a cancellation that the terms as they are do not need
+            return single(tree, point, evaluator)
 
     return hook

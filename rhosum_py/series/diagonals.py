@@ -11,14 +11,19 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
+from fractions import Fraction
 from itertools import pairwise, permutations, product
 from math import lcm, prod
 
 from rhosum_py.algebra.field import INDEX
+from rhosum_py.algebra.hermite import partial_fractions
 from rhosum_py.algebra.linear import Linear, Terms
 from rhosum_py.algebra.numbers import magnitude, sign
+from rhosum_py.algebra.rational import Rational
+from rhosum_py.algebra.univariate import integer_roots
 from rhosum_py.constants.assumptions import Assumptions
 from rhosum_py.constants.elementary import written
+from rhosum_py.constants.reading import ConstantReader
 from rhosum_py.expressions.dialects import normalise
 from rhosum_py.expressions.evaluate import Evaluator
 from rhosum_py.expressions.tree import (
@@ -34,7 +39,8 @@ from rhosum_py.expressions.tree import (
 from rhosum_py.rings.element import Element, Monomial
 from rhosum_py.rings.nested_sums import Nested
 from rhosum_py.rings.products import Exponential, Product
-from rhosum_py.series.domains import by_power_counting, orthant, read_term
+from rhosum_py.series.domains import by_power_counting
+from rhosum_py.series.orthants import orthant, read_term
 
 _MOST_INDICES, _MOST_ORDERED, _LONGEST_BLOCK = 5, 3, 12
 
@@ -47,7 +53,7 @@ def by_diagonals(tree: Tree, integers: Collection[str], regulator: str | None, a
     if isinstance(tree, Call) and tree.head in ("Plus", "Times", "Power"):
         parts = tuple(by_diagonals(part, integers, regulator, assumptions) for part in tree.arguments)
         return Call(tree.head, parts, tree.place)
-    body, indices, _ = series = orthant(tree, splits=False)
+    body, indices = series = orthant(tree, splits=False)
     if not 2 <= len(indices) <= _MOST_INDICES or (found := read_term(series)) is None:
         return tree
     reader, summand = found
@@ -62,23 +68,59 @@ def by_diagonals(tree: Tree, integers: Collection[str], regulator: str | None, a
 
 
 def rearrangements(tree: Tree, integers: Collection[str]) -> Iterator[Tree]:
-    """Other forms of an absolutely convergent series: in blocks that give a pole equal slopes, then in each order."""
-    body, indices, is_exact = series = orthant(tree)
-    if not is_exact or not 2 <= len(indices) <= _MOST_ORDERED or (found := read_term(series)) is None:
+    """Other forms of an absolutely convergent series: in blocks, in partial fractions, and in each order."""
+    body, indices = series = orthant(tree)
+    if not 2 <= len(indices) <= _MOST_ORDERED or (found := read_term(series)) is None:
         return
     reader, summand = found
     if _may_end(summand, integers):
         return
-    poles = {factor.affine: None for value in summand.terms.values() for factor in value.denominator if factor.affine}
-    slopes = ([abs(pole.coefficient(min(reader.bindings[index].variables))) for index in indices] for pole in poles)
-    lengths = (tuple(lcm(*filter(None, own)) // slope if slope else 1 for slope in own) for own in slopes)
-    for block in dict.fromkeys(own for own in lengths if 1 < prod(own) <= _LONGEST_BLOCK):
-        steps = (
-            [plus(rest, times(length, index)) for rest in range(length)]
-            for index, length in zip(indices, block, strict=True)
-        )
-        yield _nested(plus(*(replace(body, dict(zip(indices, own, strict=True))) for own in product(*steps))), indices)
+    blocks = _blocks(reader, summand)
+    if len(blocks) > 1 and len(indices) == 2 and (parts := _in_partial_fractions(max(indices), reader, summand)):
+        yield parts
+    yield from (_in_blocks(body, block) for block in blocks if prod(block.values()) > 1)
     yield from (_nested(body, order) for order in permutations(indices))
+
+
+def _blocks(reader: ConstantReader, summand: Element) -> list[dict[str, int]]:
+    """For each direction of the poles that join indices, the lengths of the blocks in which its slopes are equal."""
+    found = []
+    for pole in (factor.affine for value in summand.terms.values() for factor in value.denominator if factor.affine):
+        slopes = {index: abs(pole.coefficient(min(form.variables))) for index, form in reader.bindings.items()}
+        moving = list(filter(None, slopes.values()))
+        block = {index: lcm(*moving) // slope if slope else 1 for index, slope in slopes.items()}
+        found += [block] * (len(moving) > 1 and block not in found and prod(block.values()) <= _LONGEST_BLOCK)
+    return found
+
+
+def _in_blocks(body: Tree, block: dict[str, int]) -> Tree:
+    steps = ([plus(rest, times(length, index)) for rest in range(length)] for index, length in block.items())
+    return _nested(plus(*(replace(body, dict(zip(block, own, strict=True))) for own in product(*steps))), list(block))
+
+
+def _in_partial_fractions(outer: str, reader: ConstantReader, summand: Element) -> Tree | None:
+    """A double series as one for each direction of its poles, and the first rows, in which two poles may meet."""
+    ring, parts = summand.ring, dict[Fraction | None, Element]()
+    for shape, value in summand.terms.items():
+        for pole, weight in partial_fractions(value, 1).items():
+            form = pole.factor and pole.factor.affine
+            direction = Fraction(form.coefficient(2), form.coefficient(1)) if form else None
+            parts[direction] = parts.get(direction, ring.zero) + ring.term(*shape, pole.value(ring.field, 1) * weight)
+    before, after = (
+        {factor for part in own for value in part.terms.values() for factor in value.denominator}
+        for own in ([summand], parts.values())
+    )
+    if any(factor.variables != {2} for factor in after - before):
+        return None
+    start = max(
+        [0, *(root + 1 for factor in after - before for root in integer_roots(Rational.of(ring.field, factor), 2))]
+    )
+    if start > _LONGEST_BLOCK or any(form.constant < 0 for form in reader.region.inequalities()):
+        return None
+    inner, single = min(reader.bindings), dict.fromkeys(reader.bindings, 1)
+    rows = (_nested(replace(reader.writer.write(summand), {outer: row}), [inner]) for row in range(start))
+    terms = ((replace(reader.writer.write(part), {outer: plus(start, outer)}), part) for part in parts.values())
+    return plus(*rows, *(_in_blocks(term, [*_blocks(reader, part), single][0]) for term, part in terms))
 
 
 def absolute_rearrangements(tree: Tree, integers: Collection[str], assumptions: Assumptions) -> Iterator[Tree]:

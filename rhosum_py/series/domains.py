@@ -1,281 +1,289 @@
-"""Where a multiple series converges absolutely, from the growth of its Gamma functions; and what is analytic there.
+"""Where a multiple series converges absolutely, from the growth of its Gamma functions (Horn 1889).
 
-The indices are changed so that each runs from 0 to infinity by itself. Let the terms grow like `X^i` along the index i
-alone. A Gamma function of a sum of indices in the denominator only makes the other terms smaller, so the domain is
-`Abs[X] < 1` for each index. One in the numerator, `Gamma[a i + b j + ...]^m`, is bounded by the multinomial theorem:
-the domain has `Abs[X]^(1/(m a)) + Abs[Y]^(1/(m b)) + ... < 1`. The convergence is locally uniform, so the sum is
-analytic, and an identity that holds on an open part of the domain holds on all of it if its other side is analytic too.
+The range is cut into orthants. Let the terms grow like `X^i` along the index i alone. Gamma functions of sums of
+indices add powers of multinomial coefficients. In the denominator these only make the terms smaller, so the domain is
+`Abs[X] < 1` for each index. For `Gamma[a i + b j + ...]^m` in the numerator, the multinomial theorem gives
+`Abs[X]^(1/(m a)) + Abs[Y]^(1/(m b)) + ... < 1`. Sums of indices that are nested are taken from the inside out. One in
+the denominator that crosses another is ignored, which may leave the domain too small. An index with `Abs[X] = 1` is
+left to power counting. The convergence is locally uniform, so the sum is analytic.
 """
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterator
-from contextlib import suppress
 from fractions import Fraction
-from itertools import accumulate, combinations
+from itertools import accumulate, combinations, permutations, product
+from math import prod
 from operator import mul
-from typing import NamedTuple
 
 from rhosum_py.algebra.field import INDEX
 from rhosum_py.algebra.linear import Linear
-from rhosum_py.algebra.rational import total
+from rhosum_py.algebra.rational import Rational, total
 from rhosum_py.constants.assumptions import Assumptions
-from rhosum_py.constants.elementary import as_number, written
+from rhosum_py.constants.elementary import as_number, is_negated, written
 from rhosum_py.constants.reading import ConstantReader
-from rhosum_py.errors import RhoSumError
-from rhosum_py.expressions.dialects import normalise
 from rhosum_py.expressions.evaluate import evaluate
-from rhosum_py.expressions.polylogs import letters_of
-from rhosum_py.expressions.special import s_sum_levels
-from rhosum_py.expressions.symbols import degree_in, is_integer_polynomial
-from rhosum_py.expressions.tree import (
-    Call,
-    Tree,
-    call,
-    free_symbols,
-    fresh_name,
-    plus,
-    power,
-    range_of,
-    replace,
-    subtrees,
-    times,
-)
-from rhosum_py.notation.read.reader import Reader
-from rhosum_py.polyhedra.regions import Obstacle, Residues, Wall
-from rhosum_py.rings.element import Element, Monomial
+from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, number, plus, power, subtrees
+from rhosum_py.polyhedra.regions import Obstacle
+from rhosum_py.rings.element import Atom, Element, Monomial, Ring
 from rhosum_py.rings.nested_sums import Nested
 from rhosum_py.rings.products import Exponential, Product
+from rhosum_py.series.orthants import Orthant, cones, gamma_degrees, orthants, read_term
 
-_MEROMORPHIC = frozenset({"Plus", "Times", "List", "Gamma", "Factorial", "Sin", "Cos", "Sinh", "Cosh"})
-_IN_THE_DISC = frozenset({"ArcSin", "ArcSinh", "ArcTan", "ArcTanh"})
 _HIGHEST_ROOT = 6
 
 
-class Orthant(NamedTuple):
-    """A series whose indices all run from 0 to infinity. If it is not exact, it only grows as the given one does."""
-
-    term: Tree
-    indices: tuple[str, ...]
-    is_exact: bool = True
-
-
-def orthant(tree: Tree, splits: bool = True) -> Orthant:
-    """The sums of a product, from the outside in. With `splits`, an index that is a range's length becomes two."""
-    found = Orthant(tree, ())
-    while (inner := _with_next_index(found, free_symbols(tree), splits)) is not None:
-        found = inner
-    return found
-
-
-def _with_next_index(outer: Orthant, taken: set[str], splits: bool) -> Orthant | None:
-    factors = list(_factors(outer.term))
-    for place, factor in enumerate(factors):
-        if not (isinstance(factor, Call) and factor.head == "Sum" and (parts := range_of(factor))):
-            continue
-        body, index, low, high = parts
-        name, length = fresh_name(index, {*taken, *outer.indices}), plus(high, times(-1, low))
-        others = factors[:place] + factors[place + 1 :]
-        if high == "Infinity" and ("Infinity" not in subtrees(low) if splits else isinstance(low, int)):
-            term = times(*others, replace(body, {index: plus(low, name)}))
-            return Orthant(term, (*outer.indices, name), outer.is_exact)
-        if (
-            splits
-            and len(names := free_symbols(length)) == 1
-            and names <= {*outer.indices}
-            and degree_in(length, names) == 1
-        ):
-            old = names.pop()
-            start, second = (evaluate(length, {old: value}) for value in (0, 1))
-            if isinstance(start, int) and isinstance(second, int) and (slope := second - start) > 0:
-                term = times(*others, replace(body, {index: plus(low, times(slope, name))}))
-                term = replace(term, {old: plus(-start // slope, old, name)})
-                return Orthant(term, (*outer.indices, name), outer.is_exact and start <= 0 and slope == 1)
-    return None
-
-
-def _factors(tree: Tree) -> Iterator[Tree]:
-    if isinstance(tree, Call) and tree.head == "Times":
-        yield from (part for factor in tree.arguments for part in _factors(factor))
-    else:
-        yield tree
-
-
-def read_term(series: Orthant) -> tuple[ConstantReader, Element] | None:
-    """None if the term is no single element. The indices, in alphabetical order, are the integer variables."""
-    reader = ConstantReader.of_symbols(free_symbols(series.term), series.indices)
-    with suppress(RhoSumError, Obstacle, Residues, Wall):
-        return reader, Reader(reader.ring, reader.region, reader.bindings, reader.rules).read(normalise(series.term))
-    return None
-
-
-class NoDomain(Exception):
-    """The growth of the terms is of another kind."""
+def domain_of(tree: Tree, integers: Collection[str], regulator: str | None = None) -> Domain | None:
+    """None if the growth of the terms is of another kind."""
+    try:
+        return Domain(tree, integers, regulator)
+    except Obstacle:
+        return None
 
 
 class Domain:
-    """That of all series in an expression, which is analytic there. No base may hold an integer or the regulator."""
+    """That of all series in an expression, for all values of the integers, and for a regulator near 0."""
 
     def __init__(self, tree: Tree, integers: Collection[str], regulator: str | None) -> None:
-        self.symbols: set[str] = set()
-        self._integers, self._regulator = set(integers), regulator
+        self.bases: list[Tree] = []  # those whose moduli are bounded
+        self.symbols: set[str] = set()  # theirs
+        self.constants: list[Tree] = []  # the factors and terms that hold no index
+        self.integers = set(integers)
+        self.reader = ConstantReader.of_symbols(free_symbols(tree))
+        self.parameters = free_symbols(tree) - {*integers, regulator}
         self._small, self._stated = Assumptions(), Assumptions()
         self._curves: list[Tree] = []
-        self._reader = ConstantReader.of_symbols(free_symbols(tree))
-        if not self.is_analytic(call("List", *self._without_series(tree)), False):
-            raise NoDomain
+        for series in orthants(Orthant(tree, ()), frozenset(free_symbols(tree))):
+            if not series.indices:
+                self.constants.append(series.term)
+                continue
+            for reader, term in cones(series):
+                self._take_in(reader, term)
 
     def conditions(self) -> list[Tree]:
-        return [*dict.fromkeys(self._curves), *self._stated.conditions()]
-
-    def _without_series(self, tree: Tree) -> list[Tree]:
-        """Takes in each series. Returns the other parts."""
-        if not isinstance(tree, Call) or "Infinity" not in subtrees(tree) or tree.head == "S":
-            return [tree]
-        if tree.head in ("Plus", "Times", "List"):
-            return [rest for part in tree.arguments for rest in self._without_series(part)]
-        if not (series := orthant(tree)).indices or (found := read_term(series)) is None:
-            raise NoDomain
-        reader, term = found
-        if not _is_tame(term):
-            raise NoDomain
-        for units in {tuple(item for item in units if item[0].variables): None for units, _ in term.terms}:
-            self._take_in(units, term.ring.one, len(series.indices))
-        return [reader.writer.write(term.ring.term(((atom, 1),), ())) for atom in term.atoms() if not atom.variables]
-
-    def _take_in(self, units: Monomial, one: Element, count: int) -> None:
-        ratios, degrees, joint = dict.fromkeys(range(1, count + 1), one), Counter[int](), Counter[Linear]()
-        for atom, exponent in units:
-            if isinstance(atom, Exponential):
-                ratios[atom.variable] *= atom.base**exponent
-            elif isinstance(atom, Product):
-                form, degree = atom.bound.homogeneous, exponent * atom.factor.degree(INDEX)
-                joint[form.floor_divided(form.content)] += degree * form.content * (len(form.terms) > 1)
-                for index, slope in form.terms:
-                    degrees[index] += slope * degree
-                    ratios[index] *= Fraction(slope) ** (slope * degree)
-        growing = [(form, degree) for form, degree in joint.items() if degree > 0]
-        if growing[1:] or any(degree > 0 for degree in degrees.values()):
-            raise NoDomain
-        ratios = {index: ratio for index, ratio in ratios.items() if not degrees[index]}
-        group = [
-            (ratios.pop(index), slope * m) for form, m in growing for index, slope in form.terms if index in ratios
-        ]
-        for own in (group, *([(ratio, 1)] for ratio in ratios.values())):
-            self._require(own)
-
-    def _require(self, group: list[tuple[Element, int]]) -> None:
-        """That some roots of the moduli of the ratios add up to less than 1."""
-        sizes = (call("Abs", written(x)) if (n := as_number(x)) is None else abs(n) for x, _ in group)
-        roots = (size if m == 1 else power(size, Fraction(1, m)) for size, (_, m) in zip(sizes, group, strict=True))
-        symbols = free_symbols(condition := call("Less", plus(*roots), 1))
-        if not symbols and evaluate(condition):
-            return
-        if (
-            not symbols
-            or symbols & {*self._integers, self._regulator}
-            or not all(_is_monomial(written(x)) for x, _ in group)
-        ):
-            raise NoDomain
-        self.symbols |= symbols
-        if len(group) == 1 or all(m == 1 for _, m in group):
-            for assumptions in (self._small, self._stated):
-                assumptions.assume_small_sum([x for x, _ in group])
-        else:
-            self._curves.append(condition)
-            for x in (x for x, _ in group if free_symbols(written(x))):
-                self._small.assume_small(x)
+        """Without the discs that the curves imply."""
+        on_curves = {part for curve in self._curves for part in subtrees(curve)}
+        stated = (own for own in self._stated.conditions() if isinstance(own, Call))
+        return [*dict.fromkeys(self._curves), *(own for own in stated if own.arguments[0] not in on_curves)]
 
     def is_small(self, tree: Tree) -> bool:
         """Whether the modulus is plainly below 1."""
-        value = self._reader.read(tree)
+        value = self.reader.read(tree)
+        if (number := as_number(value)) is not None:
+            return abs(number) < 1
         return any(self._small.is_small(value**degree) for degree in range(1, _HIGHEST_ROOT + 1))
 
-    def is_analytic(self, tree: Tree, along_rays: bool) -> bool:
-        """Plainly, but for poles. A root of a monomial is so only `along_rays`, where each symbol keeps its phase."""
-        if not isinstance(tree, Call) or free_symbols(tree).isdisjoint(self.symbols):
-            return True
-        if range_of(tree) or not all(self.is_analytic(part, along_rays) for part in tree.arguments):
-            return False
-        match tree:
-            case Call("Power", (base, exponent)):
-                if is_integer_polynomial(exponent, self._integers) or free_symbols(base).isdisjoint(self.symbols):
-                    return True
-                return (along_rays and _is_monomial(base)) or self._is_near_one(base)
-            case Call("Log", (x,)):
-                return self._is_near_one(x)
-            case Call("PolyLog", (_, x)):
-                return self.is_small(x) or self._is_near_one(power(plus(1, times(-1, x)), -1))
-            case Call("H", (*_, x)) if letters := letters_of(tree):
-                return bool(letters[-1]) and self.is_small(x)
-            case Call("S", (*_, "Infinity")):
-                weights = accumulate((self._reader.read(level[0]) for level in s_sum_levels(tree)), mul)
-                return all(self.is_small(written(weight)) for weight in weights)
-            case Call(head, (x,)) if head in _IN_THE_DISC:
-                return self.is_small(x)
-        return tree.head in _MEROMORPHIC or (tree.head == "S" and free_symbols(tree.arguments[-1]) <= self._integers)
+    def excludes(self, condition: Tree) -> bool:
+        """Whether an inequation plainly follows."""
+        return self._small.excludes(self.reader.ring, condition)
 
-    def _is_near_one(self, tree: Tree) -> bool:
-        return self.is_small(plus(1, times(-1, tree)))
+    def _take_in(self, reader: ConstantReader, term: Element) -> None:
+        if not _is_tame(term) or self._may_end(term):
+            raise Obstacle("the growth of the terms is not known")
+        ring, indices = term.ring, range(1, len(reader.bindings) + 1)
+        fixed = (atom for atom in term.atoms() if not atom.variables)
+        self.constants += [reader.writer.write(ring.term(((atom, 1),), ())) for atom in fixed]
+        for (units, sums), value in term.terms.items():
+            for ratios in _ratios(ring, units, sums, indices):
+                sizes, forms = _falling_no_faster(units, ratios)
+                on_circle = [index for index, size in sizes.items() if size == 1]
+                for size in _bounds(sizes, forms):
+                    self._require(size)
+                if not all((e.as_fraction() or 0) < 0 for e in _power_counts(units, value, on_circle)):
+                    raise Obstacle("the terms do not fall fast enough")
+
+    def _may_end(self, term: Element) -> bool:
+        """Whether a product has a zero at some values of the integers, as `Pochhammer[-n, i]` has."""
+        slots = [slot for name, slot in term.ring.field.parameters.items() if name in self.integers]
+        monics = (atom.monic for atom in term.atoms() if isinstance(atom, Product) and atom.variables)
+        slopes = (monic.coefficients(slot)[-1] for monic in monics for slot in slots if slot in monic.variables)
+        return not all((slope.as_fraction() or 0) > 0 for slope in slopes)
+
+    def _moduli(self, tree: Tree) -> list[Element]:
+        parts = (part for part in subtrees(tree) if isinstance(part, Call) and part.head == "Abs")
+        return [self.reader.read(part.arguments[0]) for part in parts]
+
+    def _require(self, size: Tree) -> None:
+        """That a size is below 1."""
+        symbols = free_symbols(condition := call("Less", size, 1))
+        if not symbols <= self.parameters or not (symbols or evaluate(condition)):
+            raise Obstacle("the terms do not fall geometrically")
+        if not symbols:
+            return
+        bases = self._moduli(size)
+        self.bases += map(written, bases)
+        self.symbols |= symbols
+        terms = size.arguments if isinstance(size, Call) and size.head == "Plus" else (size,)
+        if any(isinstance(term, Call) and term.head != "Abs" for term in terms):
+            self._curves.append(condition)
+            for x in (x for x in bases if free_symbols(written(x))):
+                self._small.assume_small(x)
+            return
+        bases += [self.reader.read(term) for term in terms if not isinstance(term, Call)]
+        self._stated.assume_small_sum(bases)
+        for signs in product((1, -1), repeat=len(bases) - 1):
+            self._small.assume_small_sum(own := [bases[0], *map(mul, bases[1:], signs)])
+            for x, y in permutations(own, 2):
+                self._small.assume_small(x * (x.ring.one - y) ** -1)
+                self._small.assume_small(x * (x.ring.one + y) ** -1)
+
+
+def _ratios(ring: Ring, units: Monomial, sums: Monomial, indices: range) -> Iterator[dict[int, Element]]:
+    """The X of each index. An S-sum grows like a power of a product of its first weights; each is tried."""
+    ratios = dict.fromkeys(indices, ring.one)
+    for atom, count in units:
+        if isinstance(atom, Exponential):
+            ratios[atom.variable] *= atom.base**count
+    for form, degree in gamma_degrees(units).items():
+        for index, slope in form.terms:
+            ratios[index] *= Fraction(slope) ** (slope * degree)
+    nested = [(atom, count) for atom, count in sums if isinstance(atom, Nested) and atom.variables]
+    for weights in product(*(dict.fromkeys(_weights(atom)) for atom, _ in nested)):
+        own = dict(ratios)
+        for weight, (atom, count) in zip(weights, nested, strict=True):
+            for index, slope in atom.argument.terms:
+                own[index] *= weight ** (slope * count)
+        yield own
+
+
+def _weights(atom: Nested) -> Iterator[Rational]:
+    """1, x1, x1 x2, ..."""
+    ring = atom.ring
+    bases = (
+        [unit.base**count for unit, count in letter.units if isinstance(unit, Exponential)] for letter in atom.word
+    )
+    return accumulate((prod(own, start=ring.unit) for own in bases), mul, initial=ring.unit)
+
+
+def _falling_no_faster(units: Monomial, ratios: dict[int, Element]) -> tuple[dict[int, Tree], dict[Linear, int]]:
+    """`Abs[X]` for the indices along which the terms fall no faster than that, and the degrees of their nested sums."""
+    degrees, totals = gamma_degrees(units), Counter[int]()
+    for form, degree in degrees.items():
+        for index, slope in form.terms:
+            totals[index] += slope * degree
+    if any(degree > 0 for degree in totals.values()):
+        raise Obstacle("the terms grow too fast")
+    sizes = {index: _modulus(ratio) for index, ratio in ratios.items() if not totals[index]}
+    joint, nested = Counter[Linear](), dict[Linear, int]()
+    for form, degree in degrees.items():
+        if len((own := Linear(tuple(term for term in form.terms if term[0] in sizes))).terms) > 1:
+            joint[own.floor_divided(own.content)] += degree * own.content
+    for form, degree in sorted(joint.items(), key=lambda item: (item[1] < 0, -len(item[0].terms), item[0])):
+        if degree and all(_are_nested(form, other) for other in nested):
+            nested[form] = degree
+        elif degree > 0:
+            raise Obstacle("the terms grow with sums of indices that cross")
+    return sizes, nested
+
+
+def _modulus(x: Element) -> Tree:
+    if (value := as_number(x)) is not None:
+        return number(abs(value))
+    return call("Abs", written(-x if (own := x.as_rational()) is not None and is_negated(own) else x))
+
+
+def _are_nested(*forms: Linear) -> bool:
+    """Whether they share no index, or one is a multiple of the other plus further indices."""
+    inner, outer = sorted(forms, key=lambda form: len(form.terms))
+    return len({Fraction(outer.coefficient(index), slope) for index, slope in inner.terms}) == 1
+
+
+def _bounds(sizes: dict[int, Tree], forms: dict[Linear, int]) -> Iterator[Tree]:
+    """What must be below 1, but for the indices on the unit circle."""
+    alone = (Linear.variable(index) for index in sizes if not any(index in form.variables for form in forms))
+    for form in (*alone, *(own for own in forms if not any(own.variables < other.variables for other in forms))):
+        inner = {own: degree for own, degree in forms.items() if own.variables < form.variables}
+        for size in _joint_sizes(form, forms.get(form, 0), sizes, inner):
+            if size != 1:
+                yield size.arguments[0] if isinstance(size, Call) and size.head == "Power" else size
+
+
+def _joint_sizes(form: Linear, degree: int, sizes: dict[int, Tree], inner: dict[Linear, int]) -> list[Tree]:
+    """The terms at which the form is L add up to about the L-th power of the largest of these.
+
+    The degree is that of the form and of those around it. The form is a sum of multiples b of its largest inner forms
+    and its other indices; with their sizes R, its own is `Plus[R^(1/(b degree)), ...]^degree`, or else the largest.
+    """
+    if not inner and len(form.terms) == 1:
+        return [sizes[form.terms[0][0]]]
+    alone = (Linear.variable(index) for index in form.variables if not any(index in own.variables for own in inner))
+    largest = (own for own in inner if not any(own.variables < other.variables for other in inner))
+    parts = []
+    for own in sorted([*alone, *largest]):
+        index, slope = own.terms[0]
+        multiple = form.coefficient(index) // slope
+        below = {other: count for other, count in inner.items() if other.variables < own.variables}
+        found = _joint_sizes(own, multiple * degree + inner.get(own, 0), sizes, below)
+        parts.append([_raised(size, Fraction(1, multiple * max(degree, 1))) for size in found])
+    if degree <= 0:
+        return [size for found in parts for size in found]
+    return [_raised(plus(*terms), Fraction(degree)) for terms in product(*parts)]
+
+
+def _raised(size: Tree, exponent: Fraction) -> Tree:
+    match size:
+        case Call("Power", (base, int() | Fraction() as inner)):
+            return power(base, number(inner * exponent))
+    return 1 if size == 1 else power(size, number(exponent))
 
 
 def by_power_counting(series: Orthant, assumptions: Assumptions) -> bool:
-    """Assumes what makes a series converge absolutely, if its terms are products of powers of sums of indices.
-
-    For each set of indices, its size and the exponents of the sums that hold one of them add up to less than 0.
-    """
+    """Assumes what makes a series converge absolutely, if its terms fall like powers of the indices."""
     if (found := read_term(series)) is None or not _is_tame(term := found[1]):
         return False
     ring, indices = term.ring, range(1, len(series.indices) + 1)
-    for (units, _), value in term.terms.items():
-        exponents = [(factor.variables, ring.unit * -count) for factor, count in value.denominator.items()]
-        degrees = Counter[Linear]()
-        for atom, count in units:
-            if isinstance(atom, Product):
-                degrees[atom.bound] += count
-                exponents.append((atom.variables, atom.monic.coefficients(INDEX)[0] * count))
-            elif atom.variables and not atom.period:
+    try:
+        for (units, sums), value in term.terms.items():
+            if any(as_number(x) not in (1, -1) for own in _ratios(ring, units, sums, indices) for x in own.values()):
                 return False
-        slopes = (
-            {c > 0 for slot, c in (pole.affine or Linear()).terms if slot in indices} for pole in value.denominator
-        )
-        if any(degrees.values()) or any(len(signs) > 1 for signs in slopes):
-            return False
-        for subset in (own for size in indices for own in combinations(indices, size)):
-            top = max(sum(powers[index] for index in subset) for powers, _ in value.monomials())
-            own = (
-                total(ring.field, (e for support, e in exponents if not support.isdisjoint(subset))) + top + len(subset)
-            )
-            if (number := own.as_fraction()) is None:
-                assumptions.assume_negative(ring.scalar(own))
-            elif number >= 0:
-                return False
+            for exponent in _power_counts(units, value, indices):
+                if (number := exponent.as_fraction()) is None:
+                    assumptions.assume_negative(ring.scalar(exponent))
+                elif number >= 0:
+                    return False
+    except Obstacle:
+        return False
     return True
 
 
+def _power_counts(units: Monomial, value: Rational, indices: Collection[int]) -> Iterator[Rational]:
+    """Exponents that must be negative: for each set of indices, its size plus the powers of the forms that hold one.
+
+    The other indices add only powers of themselves, and a multinomial coefficient in the denominator is at least 1.
+    """
+    if not indices:
+        return
+    field = value.field
+    exponents = [(factor.variables, Rational.of(field, -count)) for factor, count in value.denominator.items()]
+    products = [(atom, count) for atom, count in units if isinstance(atom, Product) and atom.variables]
+    exponents += [(atom.variables, atom.monic.coefficients(INDEX)[0] * count) for atom, count in products]
+    poles = [pole.affine or Linear() for pole in value.denominator]
+    degrees = [(form, d) for form, d in gamma_degrees(units).items() if d and not form.variables.isdisjoint(indices)]
+    if (
+        any(len({c > 0 for slot, c in form.terms if field.is_integer(slot)}) > 1 for form in poles)
+        or any(min(slope for _, slope in atom.bound.terms) < 0 for atom, _ in products)
+        or any(atom.bound.content > 1 for atom, _ in products if not atom.variables.isdisjoint(indices))
+        or any(max(c for _, c in form.terms) > 1 or (d > 0 and len(form.terms) > 1) for form, d in degrees)
+        or any(sum(d for form, d in degrees if index in form.variables) for index in indices)
+    ):
+        raise Obstacle("the terms are no products of powers of sums of indices")
+    for subset in (own for size in range(len(indices)) for own in combinations(indices, size + 1)):
+        top = max(sum(powers[index] for index in subset) for powers, _ in value.monomials())
+        yield total(field, (e for support, e in exponents if not support.isdisjoint(subset))) + top + len(subset)
+
+
 def _is_tame(term: Element) -> bool:
-    """Whether all factors but powers and Gamma functions of positive forms are bounded by powers of the indices."""
-    for atom in (atom for atom in term.atoms() if atom.variables and not isinstance(atom, Exponential)):
-        if isinstance(atom, Nested):
-            if not all(letter.linear and all(unit.period for unit, _ in letter.units) for letter in atom.word):
-                return False
-        elif not isinstance(atom, Product) or atom.factor.affine is None or min(c for _, c in atom.bound.terms) < 0:
-            return False
+    """Whether all factors but powers, Gamma functions and S-sums are bounded by powers of the indices."""
     poles = (factor for value in term.terms.values() for factor in value.denominator)
-    return all(factor.affine is not None or factor.variables.isdisjoint(factor.field.integers) for factor in poles)
+    return all(map(_has_known_growth, term.atoms())) and all(
+        factor.affine is not None or factor.variables.isdisjoint(factor.field.integers) for factor in poles
+    )
 
 
-def _is_monomial(tree: Tree) -> bool:
-    match tree:
-        case Call("Times", factors):
-            return all(map(_is_monomial, factors))
-        case Call("Power", (base, int())):
-            return _is_monomial(base)
-    return isinstance(tree, str) or not free_symbols(tree)
-
-
-def is_circular(condition: Tree) -> bool:
-    """Whether it depends on the moduli of its symbols alone."""
-    moduli = (part for part in subtrees(condition) if isinstance(part, Call) and part.head == "Abs")
-    return all(_is_monomial(part.arguments[0]) for part in moduli)
+def _has_known_growth(atom: Atom) -> bool:
+    if not atom.variables or isinstance(atom, Exponential):
+        return True
+    if isinstance(atom, Nested):
+        return all(letter.linear for letter in atom.word)
+    return isinstance(atom, Product) and atom.factor.affine is not None

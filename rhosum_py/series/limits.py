@@ -169,9 +169,9 @@ class Limits(Analysis):
         ring, fixed, moving, plain = self.ring, [], {}, []
         for word, coefficient in antidifference(ring, summand, first - 1).items():
             if INDEX in coefficient.variables:
-                own = {shape: value for shape, value in coefficient.terms.items() if _moves(shape, value)}
+                own = {shape: value for shape, value in coefficient.terms.items() if moves(shape, value)}
                 moving[word], coefficient = Element(ring, own), coefficient - Element(ring, own)
-            letters, factor = _s_sum(ring, word) or ((), ring.unit)
+            letters, factor = s_sum_of(ring, word) or ((), ring.unit)
             if letters and is_plain(letters) and all(map(self.is_bounded, ratios(letters))):
                 plain.append((letters, coefficient * factor))
             else:
@@ -186,7 +186,7 @@ class Limits(Analysis):
             assert self._definite is not None
             return self._definite(word[0].element * word_element(ring, word[1:]))
         is_lyndon = first_lyndon_factor([letter.key for letter in word]) == len(word)
-        s_sum = _s_sum(ring, word)
+        s_sum = s_sum_of(ring, word)
         is_binomial = (not s_sum or _has_square_root(s_sum[0])) and _is_abel_summable(ring, word)
         if is_binomial and (found := binomial_series(ring, word)):
             return self._inside_disc(*found)
@@ -227,7 +227,7 @@ class Limits(Analysis):
             value = self.of_sum(summand, first)
             return min(with_inverse_tangents(value), with_logarithms(value), key=lambda form: len(form.terms))
         ring, terms = self.ring, contract(self.ring, summand)
-        scale, scratch = _constant_factor(terms), Region(Cone((None,)))
+        scale, scratch = constant_factor(terms), Region(Cone((None,)))
         terms = terms * scale**-1
         require_finite(terms.substitute({INDEX: Linear.variable(1)}), scratch, strict=True)
         start = min(scratch.window(1, Linear())[0], first)
@@ -245,11 +245,11 @@ def _is_abel_summable(ring: Ring, word: Word) -> bool:
     return all(tail_sizes(ring, word[: count + 1]).get(unit_scale(ring), -1) < 0 for count in range(len(word)))
 
 
-def _moves(shape: Shape, value: Rational) -> bool:
+def moves(shape: Shape, value: Rational) -> bool:
     return INDEX in value.variables or any(INDEX in atom.variables for atom, _ in shape[0])
 
 
-def _constant_factor(element: Element) -> Element:
+def constant_factor(element: Element) -> Element:
     """A unit without the index, such that a multiple of the element by such a unit gets the same multiple."""
     atoms = sorted(element.atoms(), key=repr)
     units, sums = max(element.terms, key=lambda shape: [dict(shape[0] + shape[1]).get(atom, 0) for atom in atoms])
@@ -281,7 +281,7 @@ def _s_sum_letter(ring: Ring, letter: Letter) -> tuple[Letters, Rational] | None
     return (sum_letter(x, offset / slope, order),), slope**-order
 
 
-def _s_sum(ring: Ring, word: Word) -> tuple[Letters, Rational] | None:
+def s_sum_of(ring: Ring, word: Word) -> tuple[Letters, Rational] | None:
     """The letters of a word that is an S-sum, and the factor that turns their sum into the word."""
     letters: Letters = ()
     factor = ring.unit

@@ -10,7 +10,6 @@ from dataclasses import replace
 from functools import partial
 
 from rhosum_py.checking.selfcheck import InconclusiveCheckError
-from rhosum_py.expressions.conditions import is_disc
 from rhosum_py.expressions.problem import Answer, Problem
 from rhosum_py.expressions.tree import Call
 from rhosum_py.problems import strategy
@@ -44,18 +43,23 @@ def _by_diagonals(problem: Problem, context: Context) -> Answer:
     return strategy.by_diagonals_first(_with_assumptions, context, problem)
 
 
+def _continued_if_asked(problem: Problem, context: Context) -> Answer:
+    if not (problem.continued and problem.expand):
+        return _by_diagonals(problem, context)
+    from rhosum_py.tasks.multiple_series.continued import continued_level_by_level
+
+    return continued_level_by_level(_by_diagonals, SelfCheck(answer).confirm, problem, context)
+
+
 def _with_own_conditions(problem: Problem, context: Context) -> Answer:
-    if problem.continued and problem.expand and sum_depth(problem.expression) > 1 and has_infinity(problem.expression):
-        from rhosum_py.tasks.reductions.continued import continued_level_by_level
+    if sum_depth(problem.expression) < 2 or not has_infinity(problem.expression):
+        return _with_assumptions(problem, context)
+    if context.for_proof:
+        return _continued_if_asked(problem, context)
+    # Late, so that a finite sum does not load the series.
+    from rhosum_py.tasks.multiple_series.absolute_convergence import on_its_domain
 
-        found = continued_level_by_level(_by_diagonals, SelfCheck(answer).confirm, problem, context)
-    else:
-        found = _by_diagonals(problem, context)
-    if context.for_proof or not any(map(is_disc, found.conditions)) or sum_depth(problem.expression) < 2:
-        return found
-    from rhosum_py.tasks.reductions.domains import on_its_domain  # late, so that a finite sum does not load the series
-
-    return on_its_domain(found, _by_diagonals, SelfCheck(answer).confirm, problem, context)
+    return on_its_domain(_continued_if_asked, SelfCheck(answer).confirm, problem, context)
 
 
 def _with_assumptions(problem: Problem, context: Context) -> Answer:

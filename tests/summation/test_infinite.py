@@ -129,7 +129,7 @@ def test_a_pole_in_the_range():
 
 def test_unknown_convergence_is_not_guessed():
     with pytest.raises(NotFoundError, match="convergence"):
-        summed("Sum[Binomial[k,j]^3/9^k, {k,0,Infinity}, {j,0,k}]")
+        summed("Sum[Binomial[k,j]^3/8^k, {k,0,Infinity}, {j,0,k}]")
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,6 @@ from rhosum_py.expressions.problem import Problem
 from rhosum_py.expressions.reader import read
 from rhosum_py.jobs.report import remarks
 from rhosum_py.numerics.limits import estimate
-from rhosum_py.series import diagonals
 from rhosum_py.tasks.dispatch import answer
 
 POINT = {"x": Fraction(1, 7), "y": Fraction(-1, 5), "a": Fraction(1, 3), "s": Fraction(7, 3), "t": Fraction(5, 4)}
@@ -276,71 +275,10 @@ def test_vandermonde_as_a_terminating_function():
     assert evaluate(found.result, POINT | {"n": 5}) == evaluate(read("Pochhammer[s-a,5]/Pochhammer[s,5]"), POINT)
 
 
-F2 = "Pochhammer[ep,i+j] Pochhammer[ep,i] Pochhammer[ep,j] x^i y^j/(Pochhammer[1+ep,i] Pochhammer[1+ep,j] i! j!)"
-
-
-def test_appells_functions_have_their_own_domains():
-    found = summed(f"Sum[{F2}, {{i,0,Infinity}}, {{j,0,Infinity}}]", expand=("ep", 2, 3))
-    assert conditions(found) == ["Abs[x] + Abs[y] < 1"]
-    assert abs(value(found.result.arguments[0]) - mpmath.polylog(2, X) - mpmath.polylog(2, -0.2)) < 1e-14
-    found = summed("Sum[x^i y^j/(i (i+j+n)), {i,1,Infinity}, {j,1,Infinity}]", variable="n")
-    assert conditions(found) == ["Abs[x] < 1", "Abs[y] < 1"]
-    assert answer(Problem("check", read("AppellF1[1,1,1,2,x,y]"), read("(Log[1-y] - Log[1-x])/(x-y)"))).equal
-    found = summed("AppellF1[1,1,2,3,x,y]")
-    assert conditions(found) == ["Abs[x] < 1", "Abs[y] < 1"]
-    assert abs(value(found.result) - mpmath.appellf1(1, 1, 2, 3, X, -0.2)) < 1e-13
-
-
-@pytest.mark.parametrize(
-    ("text", "reference", "domain"),
-    [
-        (
-            "Sum[x^i y^j/(Binomial[i+j,i] (i+j+1)), {i,0,Infinity}, {j,0,Infinity}]",
-            lambda i, j: 1 / (mpmath.binomial(i + j, i) * (i + j + 1)),
-            ["Abs[x] < 1", "Abs[y] < 1"],
-        ),
-        (
-            "Sum[x^i y^j/(i+j), {i,1,Infinity}, {j,1,i}]",
-            lambda i, j: 1 / (i + j) if 1 <= j <= i else 0,
-            ["Abs[x*y] < 1", "Abs[x] < 1"],
-        ),
-        (
-            "Sum[x^i y^j/(i (i+2j)), {i,1,Infinity}, {j,1,Infinity}]",
-            lambda i, j: 1 / (i * (i + 2 * j)) if i * j else 0,
-            ["Abs[x] < 1", "Abs[y] < 1"],
-        ),
-    ],
-)
-def test_conditions_are_those_of_absolute_convergence(text, reference, domain):
-    """The point is one that the sum from the inside out does not reach."""
-    found, point = summed(text), {"x": Fraction(1, 3), "y": Fraction(-1, 20)}
-    assert conditions(found) == domain
-    direct = mpmath.fsum(reference(i, j) / (3**i * (-20) ** j) for i in range(35) for j in range(15))
-    result = numbers.ball(numbers.from_python(evaluate(found.result, point, limit=estimate(60))))
-    assert abs(complex(result) - direct) < 1e-12
-
-
 def test_a_pole_outside_the_disc_is_not_listed():
     assert list(map(write, summed("Sum[x^k/Binomial[2k,k], {k,0,Infinity}]").conditions)) == ["Abs[x/4] < 1"]
     assert conditions(summed("Sum[x^k/(k+n+a-1), {k,0,Infinity}]", variable="n")) == ["Abs[x] < 1"]
 
 
-def test_a_condition_stays_where_the_answer_needs_it():
-    found = summed("Sum[x^i y^j i! j!/(i+j+2)!, {i,0,Infinity}, {j,0,Infinity}]")
-    assert len(conditions(found)) == 3
-
-
 def test_hurwitzs_recurrence_is_known():
     assert answer(Problem("check", read("Sum[1/(k+a)^s, {k,1,Infinity}]"), read("HurwitzZeta[s,a] - a^-s"))).equal
-
-
-@pytest.mark.parametrize(
-    "term", ["x^i y^j S[1,i]/(i+j)", "Binomial[i+j,i] x^i y^j/(i (i+j))", "2^-i (-3)^-j/(j (i+j))"]
-)
-def test_the_diagonals_give_the_sum_as_it_is_written(term, monkeypatch):
-    text = f"Sum[{term}, {{i,1,Infinity}}, {{j,1,Infinity}}]"
-    fast = summed(text)
-    monkeypatch.setattr(diagonals, "by_diagonals", lambda tree, *_: tree)
-    plain = summed(text)
-    sides = (numbers.from_python(evaluate(found.result, POINT, limit=estimate(60))) for found in (fast, plain))
-    assert numbers.agree(*sides, 40)

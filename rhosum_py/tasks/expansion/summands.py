@@ -27,6 +27,8 @@ from rhosum_py.polyhedra.regions import Obstacle, Region, Residues
 from rhosum_py.problems import strategy
 from rhosum_py.problems.sequence import SumSequence
 from rhosum_py.problems.setting import Setting
+from rhosum_py.series.domains import domain_of
+from rhosum_py.summation.constants import has_infinity
 from rhosum_py.summation.context import Context
 from rhosum_py.tasks.sum import formula
 
@@ -126,9 +128,12 @@ class Coefficients:
         return tree, tuple(call("Less", call("Re", setting.writer.rational(e)), 0) for e in exponents.values())
 
     def _converges(self, majorant: Tree, scope: Scope) -> bool:
-        """The engine sums it. Each integer symbol around it is moved to the least value that it has on the region."""
+        """Its growth decides, or else the engine sums it, each integer symbol from its least value on the region."""
         self.has_majorant = True
         names = sorted(free_symbols(majorant) & set(scope.bindings))
+        if (domain := domain_of(majorant, names)) and not has_infinity(*domain.constants):
+            self._assumed += domain.conditions()
+            return True
         least = {form.homogeneous: -form.constant for form in scope.region.inequalities()}
         moved = {name: plus(least.get(scope.bindings[name], 0), name) for name in names}
         variable = names.pop() if names else None

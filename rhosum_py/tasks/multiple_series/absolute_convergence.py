@@ -1,0 +1,109 @@
+"""Conditions of convergence that describe a multiple series, and not the order in which it was summed.
+
+If an answer asks for more than absolute convergence, it is continued analytically to that domain. If it is not plainly
+analytic there, the series is summed in other orders, and at last by its total degree.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from rhosum_py.errors import DivergentError, NoClosedFormError, NotFoundError, UndefinedError, UnsupportedError
+from rhosum_py.expressions.conditions import is_disc
+from rhosum_py.expressions.problem import Answer, Comparison, Formula, Problem
+from rhosum_py.expressions.symbols import bound_symbols
+from rhosum_py.expressions.tree import free_symbols, plus, size
+from rhosum_py.polyhedra.regions import Obstacle
+from rhosum_py.problems import strategy
+from rhosum_py.series.diagonals import rearrangements
+from rhosum_py.series.domains import Domain, domain_of
+from rhosum_py.series.orthants import one_sided
+from rhosum_py.summation.constants import has_infinity
+from rhosum_py.summation.context import Context
+from rhosum_py.tasks.multiple_series.conditions import continued, left_out, on_whole_domain, within
+from rhosum_py.tasks.multiple_series.first_values import from_first_values
+from rhosum_py.tasks.multiple_series.total_degree import by_total_degree
+
+Work = Callable[[Problem, Context], Answer]
+Solve = Callable[[Problem], Answer]
+#: The series is known to converge, so a pole or a divergence is that of one way to sum it.
+_NO_ANSWER = (NoClosedFormError, NotFoundError, UnsupportedError, UndefinedError, DivergentError, Obstacle)
+
+
+def on_its_domain(work: Work, confirm: Callable[[Problem, Answer], None], problem: Problem, context: Context) -> Answer:
+    """The answer of the work, or an equal one with better conditions. A series that it cannot do stays a sum."""
+    try:
+        found = work(problem, context)
+    except NotFoundError:
+        domain = _domain(problem, None) if _is_constant(problem) else None
+        if domain is None or has_infinity(*domain.constants):
+            raise
+        found = _as_given(problem, domain)
+    if (isinstance(found, Formula) and found.pieces) or (isinstance(found, Comparison) and not found.equal):
+        return found
+    is_open = _is_unevaluated(found) and _is_constant(problem)
+    if not (is_open or any(map(is_disc, found.conditions))) or (domain := _domain(problem, found.variable)) is None:
+        return found
+    if (outside := left_out(found, domain)) is None and not is_open:
+        return within(found, domain) if set(domain.conditions()) <= set(found.conditions) else found
+    brief = replace(context.for_part(), budget=strategy.FIRST_BUDGET)
+    engine = partial(on_its_domain, work, confirm, context=brief)
+    answers = _on_domain(found, problem, domain, lambda own: work(own, brief), engine)
+    unevaluated: list[Answer] = []
+    if is_open and not has_infinity(*domain.constants):
+        unevaluated.append(_as_given(problem, domain) if outside else found)
+    better = _first_closed(answers, unevaluated) or found
+    is_new = isinstance(better, Formula) and better is not found and better.result != problem.expression
+    if is_new and not problem.expand:
+        confirm(problem, replace(better, conditions=better.conditions + ((outside,) if outside else ())))
+    return better
+
+
+def _first_closed(answers: Iterable[Answer], unevaluated: list[Answer]) -> Answer | None:
+    """Or else the shortest."""
+    for answer in answers:
+        if not _is_unevaluated(answer):
+            return answer
+        unevaluated.append(answer)
+    return min(unevaluated, key=lambda own: size(own.result) if isinstance(own, Formula) else 0, default=None)
+
+
+def _is_unevaluated(found: Answer) -> bool:
+    return isinstance(found, Formula) and found.is_unevaluated
+
+
+def _as_given(problem: Problem, domain: Domain) -> Formula:
+    return Formula(problem.expression, conditions=tuple(domain.conditions()))
+
+
+def _is_constant(problem: Problem) -> bool:
+    """Whether the problem is to sum a series that holds no integer symbol."""
+    integers = {problem.variable, *problem.integers, *bound_symbols(problem.expression)}
+    is_plain = problem.task in ("sum", "simplify") and not problem.expand and not problem.given
+    return is_plain and free_symbols(problem.expression).isdisjoint(integers)
+
+
+def _domain(problem: Problem, variable: str | None) -> Domain | None:
+    whole = one_sided(plus(problem.expression, problem.other or 0))
+    integers = {*problem.integers, *bound_symbols(whole), variable or ""}
+    return domain_of(whole, integers, problem.expand[0] if problem.expand else None)
+
+
+def _on_domain(found: Answer, problem: Problem, domain: Domain, work: Solve, engine: Solve) -> Iterator[Answer]:
+    """Answers that hold on the whole domain, the cheaper ones first. Those of the engine hold on their own domains."""
+    tree = one_sided(problem.expression)
+    if better := continued(found, domain):
+        yield better
+    for other in rearrangements(tree, domain.integers) if isinstance(found, Formula) else ():
+        with suppress(*_NO_ANSWER):
+            answer = work(replace(problem, expression=other))
+            if isinstance(answer, Formula) and not answer.pieces and not answer.is_unevaluated:
+                yield from filter(None, [on_whole_domain(answer, domain)])
+    with suppress(*_NO_ANSWER):
+        if _is_constant(problem):
+            yield from by_total_degree(work, tree, domain)
+        elif found.variable and not problem.expand and not problem.given and not isinstance(found, Comparison):
+            yield from filter(None, [from_first_values(engine, problem, found, domain)])

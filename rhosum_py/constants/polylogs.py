@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, product
+from math import lcm, prod
 from operator import mul
 
 from rhosum_py.algebra.rational import Rational
@@ -13,7 +14,7 @@ from rhosum_py.constants.chains import Letters, SumLetter, chains, fourth_root_w
 from rhosum_py.constants.elementary import logarithm
 from rhosum_py.constants.generators import root_word
 from rhosum_py.constants.integrals import integrals, s_sums
-from rhosum_py.constants.single_sums import from_table, s_sum_atom, single_sum
+from rhosum_py.constants.single_sums import NotReduced, all_roots, from_table, s_sum_atom, single_sum
 from rhosum_py.rings.element import Element, Ring, remembered
 from rhosum_py.words.polylogs import SumWord, Word, integral_word, regularised
 
@@ -43,7 +44,9 @@ def value_at_infinity(ring: Ring, letters: Letters) -> Element:
         return s_sum_atom(ring, letters)
     if is_plain(letters):
         return plain_sums(ring, [(letters, ring.one)])
-    of_chain = _half_integer_chain if any(letter.shift.denominator > 1 for letter in letters) else _integer_chain
+    if (step := _step(letters)) > 2:
+        return ring.total(_root_chain(ring, chain, step) * c for chain, c in chains(letters).items())
+    of_chain = _half_integer_chain if step == 2 else _integer_chain
     return ring.total(of_chain(ring, chain) * c for chain, c in chains(letters).items())
 
 
@@ -62,10 +65,17 @@ def is_reduced(letters: Letters) -> bool:
     """Whether `value_at_infinity` knows the relations among sums of this kind."""
     if not all(isinstance(letter.shift, Fraction) and letter.shift > -1 for letter in letters):
         return False
-    if all(letter.shift.denominator == 1 for letter in letters):
+    if (step := _step(letters)) == 1:
         return True
-    small = sum(letter.power for letter in letters) <= relations.HIGHEST_WEIGHT[_cyclotomic_level(letters)]
-    return small and all(letter.x in (1, -1) and letter.shift.denominator <= 2 for letter in letters)
+    weight = sum(letter.power for letter in letters)
+    if step > 2:  # beyond weight 2, the roots give many S-sums for one
+        return weight <= 2 and letters[0].x not in (1, -1) and all(all_roots(letter.x, step) for letter in letters)
+    small = weight <= relations.HIGHEST_WEIGHT[_cyclotomic_level(letters)]
+    return small and all(letter.x in (1, -1) for letter in letters)
+
+
+def _step(letters: Letters) -> int:
+    return lcm(*(letter.shift.denominator for letter in letters))
 
 
 def _cyclotomic_level(letters: Letters) -> int:
@@ -82,6 +92,20 @@ def _half_integer_chain(ring: Ring, chain: Letters) -> Element:
             group[letters] = group.get(letters, _NIL) + c * d
     log = logarithm(ring.scalar(2))
     return ring.total(from_table(ring, group, level, turns) * log**count for count, group in by_logs.items())
+
+
+def _root_chain(ring: Ring, chain: Letters, m: int) -> Element:
+    """Over the m-th roots y of x, the mean of `y^(n - m shift)` is `x^k` at `n = m (k + shift)`, and else 0.
+
+    Divergent chains all keep this m, so that their cut-offs agree.
+    """
+    if _step(chain) == 1 and not (chain and chain[0].x == chain[0].power == 1):
+        return _integer_chain(ring, chain)
+    choices = [[((c, y), y ** -int(m * shift) * m ** (c - 1)) for y in all_roots(x, m)] for x, shift, c in chain]
+    if not all(choices):
+        raise NotReduced
+    picks = (zip(*pick, strict=True) for pick in product(*choices))
+    return ring.total(sum_word_value(ring, word) * prod(factors, start=ring.unit) for word, factors in picks)
 
 
 def _integer_chain(ring: Ring, chain: Letters) -> Element:

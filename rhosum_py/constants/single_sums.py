@@ -72,14 +72,14 @@ def single_sum(ring: Ring, letter: SumLetter) -> Element:
         if shift < 0:
             return (moved + ring.scalar((1 + shift) ** -order)) * x
         return moved * x**-1 - ring.scalar(shift**-order)
-    if isinstance(shift, Fraction) and (roots := _all_roots(x, shift.denominator)):
+    if isinstance(shift, Fraction) and (roots := all_roots(x, shift.denominator)):
         # The roots pick out the multiples of the denominator, plus the numerator.
         classes = (rational_polylogarithm(ring, order, root) * root**-shift.numerator for root in roots)
         return ring.total(classes) * Fraction(shift.denominator) ** (order - 1)
     return s_sum_atom(ring, (letter,))
 
 
-def _all_roots(x: Rational, degree: int) -> list[Rational]:
+def all_roots(x: Rational, degree: int) -> list[Rational]:
     """The roots of this degree, if the field can have them: each is a root of unity times a square root."""
     size = -x if is_negated(x) else x
     if degree not in (2, 3, 4, 6, 8):

@@ -202,6 +202,9 @@ class Limits(Analysis):
         if not is_lyndon:
             with suppress(Undetermined):
                 return self.resolve(self._constant_term(word_element(ring, word), INDEX))
+            if s_sum:  # one of its Lyndon factors diverges, and has no known constant
+                with suppress(NotReduced):
+                    return self.s_sum_constant(s_sum[0]) * s_sum[1]
         if not self.sum_converges({word[1:]: word[0].element}):
             raise Undetermined
         return self._atom(word[0].element * word_element(ring, word[1:]), 1)

@@ -147,6 +147,9 @@ def nested(weight, order, k):
         ("(-x)^k S[-1,k]/(k Binomial[2k,k])", lambda k: (-X) ** k * nested(-1, 1, k) / (k * central(k))),
         ("x^k S[1,{1/2},k] Binomial[2k,k]", lambda k: X**k * nested(0.5, 1, k) * central(k)),
         ("x^k S[-1,k]/(2k+1)", lambda k: X**k * nested(-1, 1, k) / (2 * k + 1)),
+        ("x^k S[1,3k]/k", lambda k: X**k * nested(1, 1, 3 * k) / k),
+        ("x^(3k) S[1,3k]/k", lambda k: X ** (3 * k) * nested(1, 1, 3 * k) / k),
+        ("(-1/4)^k S[1,k]/(4k+1)", lambda k: (-0.25) ** k * nested(1, 1, k) / (4 * k + 1)),
         ("S[-1,k]/(k^2 Binomial[2k,k])", lambda k: nested(-1, 1, k) / (k**2 * central(k))),
         (
             "x^k S[1,2k] S[1,k] Binomial[2k,k]/(2k+1)",
@@ -159,6 +162,13 @@ def test_binomial_series_over_weighted_sums(term, reference):
     assert not found.is_unevaluated
     result = numbers.ball(numbers.from_python(evaluate(found.result, POINT, limit=estimate(60))))
     assert abs(complex(result) - mpmath.fsum(map(reference, range(1, 80)))) < 1e-12
+
+
+def test_roots_of_unity_where_weights_cancel():
+    """The diagonal of this double sum has partial fractions that diverge one by one."""
+    known = mpmath.quad(lambda u: -u * mpmath.log(1 - u**3) / (1 - u**3 / 8), [0, 1])
+    found = summed("Sum[S[1,{8},k]/(8^k (3k+2)), {k,1,Infinity}]")
+    assert abs(value(found.result) - known) < 1e-12
 
 
 def test_an_alternating_sum_at_the_edge_of_the_disc():

@@ -114,6 +114,9 @@ def orthants(series: Orthant, taken: frozenset[str], limits: tuple[Tree, ...] = 
         if not isinstance(factor, Call) or not _holds_series(factor, indices):
             continue
         others = factors[:place] + factors[place + 1 :]
+        if others and not indices:  # each factor must converge, even beside one that is 0
+            yield from orthants(Orthant(times(*others), ()), taken, limits)
+            others = []
         if factor.head == "Plus":
             for term in factor.arguments:
                 yield from orthants(Orthant(times(*others, term), indices), taken, limits)
@@ -133,6 +136,26 @@ def orthants(series: Orthant, taken: frozenset[str], limits: tuple[Tree, ...] = 
 def _holds_series(tree: Tree, indices: tuple[str, ...]) -> bool:
     sums = (part for part in subtrees(tree) if isinstance(part, Call) and part.head == "Sum")
     return any("Infinity" in subtrees(part) or not free_symbols(part).isdisjoint(indices) for part in sums)
+
+
+def without_offsets(series: Orthant) -> Orthant:
+    """`S[..., n + i]` grows no faster than `c S[..., i] + d`. With new symbols c and d, no two of them cancel."""
+    taken = free_symbols(series.term) | set(series.indices)
+
+    def bound(tree: Tree) -> Tree:
+        match tree:
+            case Call("S", (*levels, end)) if free_symbols(call("List", *levels)).isdisjoint(series.indices):
+                if (offsets := free_symbols(end).difference(series.indices)) and degree_in(end, taken) == 1:
+                    taken.add(c := fresh_name("c", taken))
+                    taken.add(d := fresh_name("c", taken))
+                    return plus(times(c, call("S", *levels, replace(end, dict.fromkeys(offsets, 0)))), d)
+            case Call("Plus" | "Times" | "Piecewise" | "List" as head, parts):
+                return Call(head, tuple(map(bound, parts)))
+            case Call("Power", (base, int(exponent))) if exponent > 0:
+                return call("Power", bound(base), exponent)
+        return tree
+
+    return Orthant(bound(series.term), series.indices)
 
 
 def cones(series: Orthant) -> Iterator[tuple[ConstantReader, Element]]:

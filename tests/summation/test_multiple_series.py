@@ -61,6 +61,8 @@ def test_appells_functions_have_their_own_domains():
     [
         (f"Sum[x^i y^j/(Binomial[i+j,i] (i+j+1)), {FROM_0}]", DISCS),
         (F3, DISCS),
+        (f"S[1,0] {F3}", DISCS),
+        (f"Sum[x^i y^j/(j (i+2j)), {FROM_1}] + Sum[x^i y^j/(i (2i+j)), {FROM_1}]", DISCS),
         (f"Sum[x^i y^j/(i (i+2j)), {FROM_1}]", DISCS),
         (f"Sum[x^i y^j/((i+j) (i+2j)), {FROM_1}]", DISCS),
         (f"Sum[x^i y^j/((2i+j) (i+3j)), {FROM_1}]", DISCS),
@@ -78,7 +80,7 @@ def test_closed_forms_on_the_whole_domain(text, domain):
         assert abs(partial_sum(found.result, point, 30) - partial_sum(read(text), point)) < 2e-7
 
 
-@pytest.mark.parametrize("text", [f"Sum[x^i y^j i! j!/(i+j+n+2)!, {FROM_0}]"])
+@pytest.mark.parametrize("text", [f"Sum[x^i y^j i! j!/(i+j+n+2)!, {FROM_0}]", f"S[1,n] {F3}"])
 def test_closed_forms_in_a_variable(text):
     found = summed(text, variable="n")
     assert conditions(found) == DISCS
@@ -95,9 +97,10 @@ def test_parts_that_diverge_one_by_one_stay_under_one_sum():
         assert abs(partial_sum(found.result, point, 30) - partial_sum(read(text), point)) < 1e-9
 
 
-def test_appells_f3_is_expanded_on_its_domain():
-    text = f"Sum[Pochhammer[ep,i] Pochhammer[ep,j] x^i y^j/Pochhammer[1+ep,i+j], {FROM_0}]"
-    found, ep = summed(text, expand=("ep", 0, 3)), Fraction(1, 1000)
+@pytest.mark.parametrize("variable", [None, "n"])
+def test_appells_f3_is_expanded_on_its_domain(variable):
+    text = f"Sum[Pochhammer[ep,i] Pochhammer[ep,j] x^i y^j/Pochhammer[1+{variable or 0}+ep,i+j], {FROM_0}]"
+    found, ep = summed(text, variable=variable, expand=("ep", 0, 3)), Fraction(1, 1000)
     assert conditions(found) == DISCS
     for point in POINTS:
         series = sum(partial_sum(c, point, 30) * ep**order for order, c in enumerate(found.result.arguments))
@@ -109,6 +112,14 @@ def test_a_series_without_a_closed_form_keeps_its_domain():
     found = summed(text)
     assert (found.result, conditions(found)) == (read(text), ["Abs[x]^(1/3) + Abs[y]^(1/3) < 1"])
     assert "unevaluated" in remarks(found)[0]
+
+
+def test_kaellens_function():
+    text, point = f"Sum[Binomial[i+j,i]^2 x^i y^j, {FROM_0}]", ("1/20", "-I/30")
+    found = summed(text)
+    assert not found.is_unevaluated
+    assert "Sqrt[Abs[x]] + Sqrt[Abs[y]] < 1" in conditions(found)
+    assert abs(partial_sum(found.result, point) - partial_sum(read(text), point)) < 1e-11
 
 
 def test_check_holds_on_the_whole_domain():

@@ -10,12 +10,14 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 from rhosum_py.errors import DivergentError, NoClosedFormError, NotFoundError, UndefinedError, UnsupportedError
 from rhosum_py.expressions.conditions import is_disc
+from rhosum_py.expressions.dialects import normalise
 from rhosum_py.expressions.problem import Answer, Comparison, Formula, Problem
 from rhosum_py.expressions.symbols import bound_symbols
-from rhosum_py.expressions.tree import free_symbols, plus, size
+from rhosum_py.expressions.tree import Call, Tree, free_symbols, plus, size
 from rhosum_py.polyhedra.regions import Obstacle
 from rhosum_py.problems import strategy
 from rhosum_py.series.diagonals import rearrangements
@@ -44,7 +46,7 @@ def on_its_domain(work: Work, confirm: Callable[[Problem, Answer], None], proble
         found = _as_given(problem, domain)
     if (isinstance(found, Formula) and found.pieces) or (isinstance(found, Comparison) and not found.equal):
         return found
-    is_open = _is_unevaluated(found) and _is_constant(problem)
+    is_open = isinstance(found, Formula) and found.is_unevaluated and _is_constant(problem)
     if not (is_open or any(map(is_disc, found.conditions))) or (domain := _domain(problem, found.variable)) is None:
         return found
     if (outside := left_out(found, domain)) is None and not is_open:
@@ -52,27 +54,25 @@ def on_its_domain(work: Work, confirm: Callable[[Problem, Answer], None], proble
     brief = replace(context.for_part(), budget=strategy.FIRST_BUDGET)
     engine = partial(on_its_domain, work, confirm, context=brief)
     answers = _on_domain(found, problem, domain, lambda own: work(own, brief), engine)
-    unevaluated: list[Answer] = []
-    if is_open and not has_infinity(*domain.constants):
-        unevaluated.append(_as_given(problem, domain) if outside else found)
-    better = _first_closed(answers, unevaluated) or found
-    is_new = isinstance(better, Formula) and better is not found and better.result != problem.expression
-    if is_new and not problem.expand:
-        confirm(problem, replace(better, conditions=better.conditions + ((outside,) if outside else ())))
-    return better
+    stays = is_open and not has_infinity(*domain.constants)
+    for better in _closed_first(chain(answers, [_as_given(problem, domain) if outside else found] * stays)):
+        is_new = isinstance(better, Formula) and better is not found and better.result != problem.expression
+        with suppress(NotFoundError):  # no answer is taken that the self-check cannot evaluate
+            if is_new and not problem.expand:
+                confirm(problem, replace(better, conditions=better.conditions + ((outside,) if outside else ())))
+            return better
+    return found
 
 
-def _first_closed(answers: Iterable[Answer], unevaluated: list[Answer]) -> Answer | None:
-    """Or else the shortest."""
+def _closed_first(answers: Iterable[Answer]) -> Iterator[Answer]:
+    """Then the unevaluated ones, the shortest first."""
+    unevaluated = []
     for answer in answers:
-        if not _is_unevaluated(answer):
-            return answer
-        unevaluated.append(answer)
-    return min(unevaluated, key=lambda own: size(own.result) if isinstance(own, Formula) else 0, default=None)
-
-
-def _is_unevaluated(found: Answer) -> bool:
-    return isinstance(found, Formula) and found.is_unevaluated
+        if isinstance(answer, Formula) and answer.is_unevaluated:
+            unevaluated.append(answer)
+        else:
+            yield answer
+    yield from sorted(unevaluated, key=lambda own: size(own.result))
 
 
 def _as_given(problem: Problem, domain: Domain) -> Formula:
@@ -103,7 +103,32 @@ def _on_domain(found: Answer, problem: Problem, domain: Domain, work: Solve, eng
             if isinstance(answer, Formula) and not answer.pieces and not answer.is_unevaluated:
                 yield from filter(None, [on_whole_domain(answer, domain)])
     with suppress(*_NO_ANSWER):
+        if _is_constant(problem) and isinstance(tree, Call) and tree.head in ("Plus", "Times"):
+            yield from _series_by_series(tree, domain, work, engine)
+    with suppress(*_NO_ANSWER):
         if _is_constant(problem):
             yield from by_total_degree(work, tree, domain)
         elif found.variable and not problem.expand and not problem.given and not isinstance(found, Comparison):
             yield from filter(None, [from_first_values(engine, problem, found, domain)])
+
+
+def _series_by_series(tree: Call, domain: Domain, work: Solve, engine: Solve) -> Iterator[Formula]:
+    """The terms and factors may each need an order of their own."""
+    conditions: list[Tree] = []
+
+    def closed(part: Tree) -> Tree:
+        if isinstance(part, Call) and part.head in ("Plus", "Times"):
+            return Call(part.head, tuple(map(closed, part.arguments)))
+        if not has_infinity(part):
+            return part
+        if not isinstance(own := engine(Problem("sum", normalise(part))), Formula):
+            raise Obstacle("a series has no formula")
+        conditions.extend(own.conditions)
+        return own.result
+
+    whole: Answer = Formula(normalise(closed(tree)))
+    if isinstance(whole, Formula) and not whole.is_unevaluated:
+        whole = work(Problem("sum", whole.result))
+    if isinstance(whole, Formula):
+        whole = replace(whole, conditions=tuple(dict.fromkeys([*conditions, *whole.conditions])))
+        yield from filter(None, [on_whole_domain(whole, domain)])

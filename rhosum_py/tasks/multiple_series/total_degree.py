@@ -13,6 +13,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from rhosum_py.errors import NoClosedFormError
 from rhosum_py.expressions.cases import boole
 from rhosum_py.expressions.dialects import normalise
 from rhosum_py.expressions.problem import Answer, Formula, Problem
@@ -39,7 +40,14 @@ def by_total_degree(work: Callable[[Problem], Answer], tree: Tree, domain: Domai
     taken = {part for part in subtrees(tree) if isinstance(part, str)}
     index = fresh_name("n", taken)
     degrees = _Degrees(_is_power_series if _Degrees(_is_power_series).holds(tree) else lambda *_: True)
-    terms = work(Problem("sum", normalise(degrees.term(tree, index, {*taken, index})), variable=index, start=0))
+    term = normalise(degrees.term(tree, index, {*taken, index}))
+    try:
+        terms = work(Problem("sum", term, variable=index, start=0))
+    except NoClosedFormError:  # their recurrence may still give the generating function
+        found = work(Problem("sum", ranged("Sum", term, index, 0, "Infinity")))
+        if isinstance(found, Formula) and not found.is_unevaluated:
+            yield from filter(None, [on_whole_domain(found, domain)])
+        return
     if not isinstance(terms, Formula) or terms.pieces:
         return
     start, first = terms.valid_from or 0, plus(*terms.values.values())

@@ -30,7 +30,7 @@ _MATHEMATICAL = re.compile(
     | Conjugate | (Exp|Log|Sin|Cos|Sinh|Cosh)Integral(Ei?)? | Fresnel[SC] | Airy[AB]i(Prime)? | Bessel[IKY] | Struve[HL]
     | Elliptic(E|F|K|Pi) | Hypergeometric(0F1|1F1|U) | GegenbauerC | JacobiP | LegendreQ | HurwitzZeta | DirichletEta
     | BernoulliB | EulerE | BellB | StirlingS[12] | Partitions[PQ] | Prime | PrimePi | EulerPhi | MoebiusMu
-    | DivisorSigma | GCD | LCM | IntegerPart | FractionalPart | SymPy\$\w+""",
+    | H | DivisorSigma | GCD | LCM | IntegerPart | FractionalPart | SymPy\$\w+""",
     re.VERBOSE,
 )
 

@@ -43,6 +43,10 @@ def test_any_function_telescopes(text):
     assert closes(text)
 
 
+def test_a_sequence_named_h_is_any_function():
+    assert ask(["sum", "Sum[H[k+1]-H[k],{k,1,n}]"], 60)["result"] == "H[1 + n] - H[1]"
+
+
 @pytest.mark.parametrize("text", ["Sum[f[k]-f[k+1],{k,m,n}]", "Sum[KroneckerDelta[k,m]*f[k],{k,0,n}]"])
 def test_it_does_so_in_each_case_of_two_integers(text):
     assert closes(text, integers={"m": range(4)})

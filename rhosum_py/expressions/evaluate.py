@@ -242,6 +242,10 @@ class Evaluator:
         def run(point: Point) -> Number:
             first = whole(low.run(point))
             span = high.run(point) - first
+            if isinstance(span, Ball) and not span.imag.contains(0):
+                raise UnsupportedError(
+                    f"a {tree.head} has a complex bound; only S-sums are continued", place=tree.place
+                )
             count = (span if type(span) is int else functions.floor(span)) + 1
             return partial_results(point, first, count).first(count)
 

@@ -10,8 +10,13 @@ from rhosum_py.algebra.numbers import Number
 from rhosum_py.errors import UndefinedError
 from rhosum_py.expressions.evaluate import Evaluator, Limit
 from rhosum_py.expressions.functions import PrecisionLossError
+from rhosum_py.expressions.parity import CONTINUED
 from rhosum_py.expressions.special import has_series
-from rhosum_py.expressions.tree import Tree
+from rhosum_py.expressions.tree import Call, Tree, subtrees
+
+
+def _may_be_continued(tree: Tree) -> bool:
+    return isinstance(tree, Call) and tree.head in ("S", CONTINUED) and not isinstance(tree.arguments[-1], int)
 
 
 class Approximations:
@@ -29,7 +34,8 @@ class Approximations:
         limit: Callable[[int], Limit | None],
     ) -> None:
         self._tree, self._variables, self._given, self._limit = tree, variables, given, limit
-        self._precisions = [4 * digits + 64 << doubling for doubling in range(2 if has_series(tree) else 6)]
+        attempts = 2 if has_series(tree) else 4 if any(map(_may_be_continued, subtrees(tree))) else 6  # by their cost
+        self._precisions = [4 * digits + 64 << doubling for doubling in range(attempts)]
         self._functions: dict[int, Callable[..., Number]] = {}
 
     def at(self, *point: Callable[[], Number]) -> Iterator[tuple[int, Number]]:

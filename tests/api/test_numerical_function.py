@@ -43,6 +43,7 @@ def test_another_symbol_in_a_bound_stays_an_integer():
         (lambda: numerical_function("S[2,1,N]", "N", parity="even")(-2), UndefinedError, "pole"),
         (lambda: numerical_function("c S[1,N]", "N"), UnsupportedError, "value for c"),
         (lambda: numerical_function("Sum[1/k, {k,1,N}]", "N"), UnsupportedError, "only S-sums"),
+        (lambda: evaluate("Sum[1/k, {k,1,N}]", {"N": "1 + I"}, digits=5), UnsupportedError, "only S-sums"),
         (lambda: numerical_function("N", "N")("2"), InputSyntaxError, "number"),
         (lambda: numerical_function("N", "N")(float("nan")), InputSyntaxError, "finite"),
         (lambda: numerical_function("N", "N", parity="both"), InputSyntaxError, "even, odd"),

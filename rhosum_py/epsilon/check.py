@@ -16,6 +16,7 @@ from math import comb, isqrt, log
 from rhosum_py.algebra import numbers
 from rhosum_py.algebra.linear import Linear
 from rhosum_py.algebra.numbers import Number
+from rhosum_py.epsilon.harmonic import with_parities
 from rhosum_py.errors import DivergentError, NotFoundError, UndefinedError
 from rhosum_py.expressions.evaluate import Evaluator, Limit
 from rhosum_py.expressions.functions import PrecisionLossError, power
@@ -103,6 +104,10 @@ class Coefficients:
         return isinstance(other, Coefficients) and self._key == other._key
 
     @cached_property
+    def _expression(self) -> Tree:
+        return with_parities(self.problem.expression, self.name)
+
+    @cached_property
     def _height(self) -> int:
         """The bits of the largest number in the problem, which may put a pole that close to ep = 0."""
         parts = (part for tree in (self.problem.expression, *self.problem.given) for part in subtrees(tree))
@@ -129,7 +134,7 @@ class Coefficients:
         if (n, bits, point) not in self._values:
             if (bits, point) not in self._functions:
                 values = {**self.parameters, self.name: point}
-                self._functions[bits, point] = self._function(self.problem.expression, values, bits)
+                self._functions[bits, point] = self._function(self._expression, values, bits)
             self._values[n, bits, point] = self._functions[bits, point](n)
         return self._values[n, bits, point]
 

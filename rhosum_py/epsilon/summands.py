@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from rhosum_py.algebra.linear import Linear, constant_form
 from rhosum_py.epsilon.elements import Elements
-from rhosum_py.epsilon.harmonic import indices_of, is_continued, stepped_up, taylor_coefficient
+from rhosum_py.epsilon.harmonic import is_continued, stepped_up, taylor_series
 from rhosum_py.errors import TooLargeError, UnsupportedError
 from rhosum_py.expressions.printer import excerpt
 from rhosum_py.expressions.tree import (
@@ -115,18 +115,17 @@ class Summands:
         return not has_sum(tree) and not any(is_continued(part, self.elements.name) for part in subtrees(tree))
 
     def _of_continued(self, tree: Call, scope: Scope) -> Trees:
-        """A nested harmonic sum whose bound is an integer at ep = 0."""
-        indices, bound = indices_of(tree), tree.arguments[-1]
-        form, rest = self.reader(scope).affine(bound)
+        """A nested sum whose bound is an integer at ep = 0."""
+        form, rest = self.reader(scope).affine(tree.arguments[-1])
         step = self.elements.rational(rest)
         if step.low < 0 or (offset := step[0].as_rational()) is None or (whole := offset.as_integer()) is None:
             raise UnsupportedError(f"the bound of {excerpt(tree)} must be an integer at {self.elements.name} = 0")
         if scope.region.is_nonnegative(form := form.plus(whole)):
             written = Laurent[Tree](step.low, 0, lambda order: self.written(step[order], scope))
-            return TREES.composed(lambda order: taylor_coefficient(indices, scope.tree(form), order), written)
+            return TREES.composed(taylor_series(tree, scope.tree(form)), written)
         if form.terms:
             raise UnsupportedError(f"{excerpt(tree)} cannot be expanded at a bound that is negative and symbolic")
-        return self.of_tree(stepped_up(indices, bound), scope)
+        return self.of_tree(stepped_up(tree, form.constant), scope)
 
     def of_leaf(self, tree: Tree, scope: Scope) -> Trees:
         series = self.elements.of_element(self.reader(scope).read(tree), scope.region)

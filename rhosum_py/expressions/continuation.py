@@ -315,12 +315,22 @@ class Continuation:
                 )
             with numbers.precision(ladders[name].precision):
                 found = ball(ladders[name].column(word)[0])
-            if found.rad() <= (1 + abs(found)).lower() * ball(2).real ** -bits:
+            if _is_good(found, bits):
                 break
-            if radius is not None and not found.rad() * 2 < radius and not z.is_exact():  # the radius of z is the cause
-                break
+            is_stuck = radius is not None and not found.rad() * 2 < radius
+            if is_stuck and (not z.is_exact() or (growth[0] == 1 and _starts_well(ladders[name], word, bits))):
+                break  # the cause is the radius of z, or a pole nearby
             radius = found.rad()
         return found
+
+
+def _is_good(value: Ball, bits: int) -> bool:
+    return bool(value.rad() <= (1 + abs(value)).lower() * ball(2).real ** -bits)
+
+
+def _starts_well(ladder: _Ladder, word: Word, bits: int) -> bool:
+    """Whether the values far to the right are good, so that a later cut cannot help."""
+    return all(_is_good(ball(ladder.column(word[start:])[-1]), bits) for start in range(len(word)))
 
 
 def _bounded(z: Ball, parity: int, bits: int, level: int, steps: int = 0) -> _Bounded:

@@ -2,9 +2,10 @@
 
 from fractions import Fraction
 
+import mpmath
 import pytest
 
-from rhosum_py.epsilon.harmonic import taylor_coefficient
+from rhosum_py.epsilon.harmonic import taylor_series
 from rhosum_py.errors import UndefinedError, UnsupportedError
 from rhosum_py.expressions.evaluate import evaluate
 from rhosum_py.expressions.printer import write
@@ -71,14 +72,41 @@ def test_a_single_harmonic_sum_at_a_shifted_bound():
 
 def test_the_derivative_of_a_nested_sum_obeys_the_product_rule():
     """`S[1,2] + S[2,1] = S[1] S[2] + S[3]`, and single sums are polygamma functions."""
-    left = plus(*(taylor_coefficient(indices, "n", 1) for indices in ((1, 2), (2, 1))))
+    left = plus(*(taylor_series(read(text), "n")(1) for text in ("S[1,2,n]", "S[2,1,n]")))
     right = read("(z2 - S[2,n]) S[2,n] + 2 S[1,n] (z3 - S[3,n]) + 3 (z4 - S[4,n])")
     assert answer(Problem("sum", plus(left, times(-1, right)), variable="n")).result == 0
 
 
-def test_an_alternating_sum_has_no_one_continuation():
-    with pytest.raises(UnsupportedError, match="one continuation from the even integers"):
-        expand("S[-2,ep-1]", 0, 1, "simplify")
+@pytest.mark.parametrize(
+    ("letter", "x", "a", "b", "c"),
+    [("-2", -1, 1, 0, 2), ("1,{1/2}", 0.5, 1, 0, 1), ("{{2,1,-2}},{1/3}", -1 / 3, 2, 1, 2)],
+)
+def test_a_weighted_sum_is_continued_from_the_parity_of_its_bound(letter, x, a, b, c):
+    found = expand(f"S[{letter},n+ep]", 2, 2, "simplify", variable="n").result.arguments[0]
+    for n in (2, 3):
+
+        def term(i):
+            return mpmath.diff(lambda ep: x ** int(i) * abs(x) ** ep / (a * (i + ep) + b) ** c, 0, 2) / 2
+
+        assert abs(complex(evaluate(found, {"n": n})) + mpmath.nsum(term, [n + 1, mpmath.inf])) < 1e-10
+
+
+def test_nested_alternating_sums_at_a_shifted_bound():
+    """`S[-1,2] + S[2,-1] = S[-1] S[2] + S[-3]`, also at the poles below 0."""
+    for bound, low, high in (("n+ep", 0, 1), ("ep-2", -3, 0)):
+        difference = "S[-1,2,z] + S[2,-1,z] - S[-1,z] S[2,z] - S[-3,z]".replace("z", bound)
+        assert not any(expand(difference, low, high, "simplify").result.arguments)
+
+
+def test_a_pole_that_is_lowered_by_a_zero():
+    """`S[2,1,ep-1] = S[2,1,ep] - S[1,ep]/ep^2`"""
+    assert write(expand("S[2,1,ep-1]", -2, 0, "simplify").result) == "{0, -Zeta[2], Zeta[3]}"
+
+
+@pytest.mark.parametrize(("text", "reason"), [("S[1,1,{1/2,2},ep]", "exceeds 1"), ("S[1,{x},ep]", "rational numbers")])
+def test_a_sum_that_may_grow_is_not_expanded_in_its_bound(text, reason):
+    with pytest.raises(UnsupportedError, match=reason):
+        expand(text, 0, 1, "simplify")
 
 
 def test_an_expansion_starts_where_the_sum_converges():

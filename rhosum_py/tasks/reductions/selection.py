@@ -51,19 +51,26 @@ def with_reductions(
     """Some problems enter the class when a part of them is taken as a symbol. A proof cannot follow that."""
     if context.for_proof or problem.task == "guess":
         return in_class(problem, context)
+
+    def solve(part: Problem) -> Answer:
+        return _by_any_reduction(in_class, confirm, part, replace(context.for_part(), assumptions=Assumptions()))
+
+    is_plain_sum = problem.task in ("sum", "simplify") and not problem.expand
     try:
-        return _by_any_reduction(in_class, confirm, problem, context)
+        answer = _by_any_reduction(in_class, confirm, problem, context)
     except (UnsupportedError, NotFoundError) as refusal:
-        if problem.task not in ("sum", "simplify") or problem.expand or not has_infinity(problem.expression):
+        if not is_plain_sum or not has_infinity(problem.expression):
             raise
         from rhosum_py.tasks.reductions.foreign_series import with_foreign_series  # late, as it loads the series
-
-        def solve(part: Problem) -> Answer:
-            return _by_any_reduction(in_class, confirm, part, replace(context.for_part(), assumptions=Assumptions()))
 
         if _has_unknown_meaning(problem) or (found := with_foreign_series(problem, refusal, solve, confirm)) is None:
             raise
         return replace(found, conditions=tuple(dict.fromkeys([*context.assumptions.conditions(), *found.conditions])))
+    if is_plain_sum and isinstance(answer, Formula) and answer.is_unevaluated:
+        from rhosum_py.tasks.reductions.free_bases import with_free_bases
+
+        return with_free_bases(problem, answer, solve, confirm)
+    return answer
 
 
 def _by_any_reduction(

@@ -90,7 +90,12 @@ class Analysis:
             return 0
         if (sign := _numeric_growth(self.ring, base)) is not None:
             return sign
-        return -1 if (self.assumptions.assume_small if assume else self.assumptions.is_small)(base) else 1
+        if (self.assumptions.assume_small if assume else self.assumptions.is_small)(base):
+            return -1
+        if assume and wave:
+            angle = excerpt(self.writer.write(wave.t))
+            raise NotFoundError(f"these series converge together only if {angle} is real; write them as one sum")
+        return 1
 
     def wave(self, base: Element) -> Wave | None:
         value = base.as_rational() if self.ring.adjoined else None

@@ -97,17 +97,18 @@ class Limits(Analysis):
             rest = rest.mapped(self.ring.scalar, lambda atom: self._in_tails(atom, variable))
         return self._without(partial(is_negligible, assume=True), rest, variable)
 
-    def assume_real_angles(self, element: Element, variable: int) -> None:
-        """`E^(I k t)` beside `E^(-I k t)` is bounded only for a real t."""
+    def assume_real_angles(self, element: Element, variable: int) -> bool:
+        """`E^(I k t)` beside `E^(-I k t)` is bounded only for a real t. Returns whether there is such a pair."""
         if not self.ring.adjoined:
-            return
+            return False
         scales = {
             scale: None for term in element.terms.items() for scale in self._sizes(*term, variable) if not scale.d
         }
         waves = [wave for scale in scales if (wave := self.wave(scale.base))]
-        for wave in waves:
-            if any(other.t == wave.t and other.multiple * wave.multiple < 0 for other in waves):
-                wave.assume_one_turn(self.assumptions)
+        paired = [wave for wave in waves if any(own.t == wave.t and own.multiple * wave.multiple < 0 for own in waves)]
+        for wave in paired:
+            wave.assume_one_turn(self.assumptions)
+        return bool(paired)
 
     def _in_tails(self, atom: Atom, variable: int) -> Element | None:
         if not isinstance(atom, Nested) or atom.parameters or variable not in atom.variables:

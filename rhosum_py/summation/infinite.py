@@ -83,11 +83,28 @@ def _bare(driver: Representer, node: Sum, region: Region, plan: Plan) -> Element
         mirrored = substitute(node.body, {node.index: Linear.variable(node.index).scaled(-1)})
         last = constant_form(-1) if ends[1] else driver.bounds(Sum(ONE, 0, Linear(), node.high), region)[1]
         halves = [(mirrored, last.scaled(-1)), *[(node.body, Linear())] * bool(ends[1])]
-        sums = (Sum(body, node.index, low, LIMIT, ONE, node.label) for body, low in halves)
-        return with_cotangents(driver.represent(Plus(tuple(sums)), region, plan))
+        sums = Plus(tuple(Sum(body, node.index, low, LIMIT, ONE, node.label) for body, low in halves))
+        if ends[1] and _has_waves(driver, node, folded := Plus((node.body, mirrored)), region, plan):
+            driver.represent(sums, region, plan)  # each half must converge
+            middle = substitute(node.body, {node.index: Linear()})
+            sums = Plus((middle, Sum(folded, node.index, constant_form(1), LIMIT, ONE, node.label)))
+        return with_cotangents(driver.represent(sums, region, plan))
     low = driver.bounds(Sum(ONE, 0, node.low, Linear()), region)[0]
     bare = Sum(node.body, node.index, low, FINITE_PART if node.high == FINITE_PART else LIMIT, ONE, node.label)
     return driver.cached(bare, region, plan, lambda own: _from_low(driver, bare, low, own, plan))
+
+
+def _has_waves(driver: Representer, node: Sum, folded: Node, region: Region, plan: Plan) -> bool:
+    """Whether the terms at k and -k are those of a Fourier series. Its angle is then assumed to be real."""
+    if not driver.ring.adjoined:
+        return False
+    variable, inner = region.inner(None, driver.ring.field)
+    with suppress(Wall, Residues, ForeignTermError):
+        body = substitute(folded, {node.index: Linear.variable(variable)})
+        terms = driver.represent(body, inner, plan._replace(solve=ANY_ORDER, whole=False))
+        if not has_sum_members(terms):
+            return _limits(driver, region, plan).assume_real_angles(explicit(terms, variable), variable)
+    return False
 
 
 def _from_low(driver: Representer, node: Sum, low: Linear, region: Region, plan: Plan) -> Element:

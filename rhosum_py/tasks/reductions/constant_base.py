@@ -1,7 +1,7 @@
 """q-sums whose base is a number: `QBinomial[n,k,2]`, `2^(k^2)`, `Product[1 + 2^k, ...]`.
 
 The problem is solved for a symbol q. The answer holds at any q at which both sides are finite, and so for the number
-if its denominators have no zero there. That there is no closed form does not carry over.
+if its denominators have no zero there. That there is no closed form, or no limit, does not carry over.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ from fractions import Fraction
 from math import gcd, prod
 
 from rhosum_py.algebra.integers import prime_powers
-from rhosum_py.errors import NoClosedFormError, NotFoundError, UndefinedError, UnsupportedError
+from rhosum_py.errors import DivergentError, NoClosedFormError, NotFoundError, UndefinedError, UnsupportedError
 from rhosum_py.expressions.conditions import unequal
 from rhosum_py.expressions.dialects import normalise
 from rhosum_py.expressions.given import definitions
@@ -152,7 +152,7 @@ def with_constant_base(problem: Problem, solve: Solve) -> Answer | None:
                 raise NotFoundError("no closed form was found, and no recurrence that holds for this base") from None
             return None
         raise NotFoundError("no closed form was found, only a recurrence", partial=partial) from None
-    except (UnsupportedError, UndefinedError):
+    except (UnsupportedError, UndefinedError, DivergentError):
         if needs_symbol:
             raise
         return None

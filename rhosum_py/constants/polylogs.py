@@ -44,7 +44,7 @@ def value_at_infinity(ring: Ring, letters: Letters) -> Element:
         return s_sum_atom(ring, letters)
     if is_plain(letters):
         return plain_sums(ring, [(letters, ring.one)])
-    if (step := _step(letters)) > 2:
+    if (step := _step(letters)) > 1 and not _is_tabulated(letters):
         return ring.total(_root_chain(ring, chain, step) * c for chain, c in chains(letters).items())
     of_chain = _half_integer_chain if step == 2 else _integer_chain
     return ring.total(of_chain(ring, chain) * c for chain, c in chains(letters).items())
@@ -68,10 +68,14 @@ def is_reduced(letters: Letters) -> bool:
     if (step := _step(letters)) == 1:
         return True
     weight = sum(letter.power for letter in letters)
-    if step > 2:  # beyond weight 2, the roots give many S-sums for one
-        return weight <= 2 and letters[0].x not in (1, -1) and all(all_roots(letter.x, step) for letter in letters)
-    small = weight <= relations.HIGHEST_WEIGHT[_cyclotomic_level(letters)]
-    return small and all(letter.x in (1, -1) for letter in letters)
+    if _is_tabulated(letters):
+        return weight <= relations.HIGHEST_WEIGHT[_cyclotomic_level(letters)]
+    # Beyond weight 2, the roots give many S-sums for one.
+    return weight <= 2 and letters[0].x not in (1, -1) and all(all_roots(letter.x, step) for letter in letters)
+
+
+def _is_tabulated(letters: Letters) -> bool:
+    return _step(letters) == 2 and all(letter.x in (1, -1) for letter in letters)
 
 
 def _step(letters: Letters) -> int:

@@ -30,6 +30,7 @@ from rhosum_py.words.algebra import add_multiple, collect
 
 MINUS, PLUS = 1, 2
 HIGHEST_WEIGHT = 5
+_HIGHEST_WEIGHT_AT_UNITS = 7  # where no prime enters, the orbit is small
 _STEPS = 3  # from the first point to the farthest
 _ONE = Fraction(1)
 
@@ -138,7 +139,7 @@ def related_values(ring: Ring, functions: Sequence[tuple[Coded, QuadraticNumber]
 
 def at_special_point(ring: Ring, words: Combination, value: QuadraticNumber) -> Element | None:
     """A combination of words without a final 0, at a point off their cuts; None if the point is not special."""
-    if max(map(len, words)) > HIGHEST_WEIGHT:
+    if (weight := max(map(len, words))) > _HIGHEST_WEIGHT_AT_UNITS:
         return None
     point = _point(value, 1)
     for m in (_NEGATION, _REFLECTION) if any(MINUS in word for word in words) else ():
@@ -148,7 +149,7 @@ def at_special_point(ring: Ring, words: Combination, value: QuadraticNumber) -> 
             point, words = other, moved
             break
     primes = _primes(point.value, any(MINUS in word for word in words))
-    if any(2 * point.value.d % prime for prime in primes):
+    if (primes and weight > HIGHEST_WEIGHT) or any(2 * point.value.d % prime for prime in primes):
         return None
     orbit = _orbit(ring, (point,), frozenset(primes))
     return ring.total(orbit.value(point, word) * c for word, c in words.items())

@@ -15,6 +15,8 @@ from rhosum_py.expressions.evaluate import evaluate
 from rhosum_py.expressions.tree import call, free_symbols, plus, power, subtrees, times
 from rhosum_py.rings.element import Element, Ring, remembered
 
+_HIGHEST_ORDER = 24  # of an angle whose cosine is a sum of square roots
+
 
 class Wave(NamedTuple):
     """`E^(I (multiple t + Pi turn))`, for a turn from 0 up to 2"""
@@ -51,6 +53,18 @@ def turn_of(ring: Ring, x: Rational) -> Fraction | None:
     if not x.variables <= x.field.radicals.keys() or x**24 != 1:
         return None
     return Fraction(round(12 * cmath.phase(complex(evaluate(written(ring.scalar(x))))) / cmath.pi) % 24, 12)
+
+
+def rational_angle(ring: Ring, cosine: Rational) -> Element | None:
+    """`ArcCos` of an algebraic number, if it is `2 Pi j/n`. Chebyshev's recurrence gives n, and digits then tell j."""
+    if free_symbols(tree := written(ring.scalar(cosine))):
+        return None
+    previous, current = ring.unit, cosine
+    for order in range(1, _HIGHEST_ORDER + 1):
+        if current == 1:
+            return pi(ring) * Fraction(round(order * cmath.acos(complex(evaluate(tree))).real / cmath.pi), order)
+        previous, current = current, current * cosine * 2 - previous
+    return None
 
 
 @remembered

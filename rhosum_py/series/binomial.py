@@ -42,7 +42,7 @@ from rhosum_py.constants.special_points import (
     at_special_point,
     reflected,
 )
-from rhosum_py.constants.waves import wave_of
+from rhosum_py.constants.waves import rational_angle, wave_of
 from rhosum_py.rings.element import Element, Ring, remembered
 from rhosum_py.rings.nested_sums import Letter
 from rhosum_py.rings.nested_sums import Word as SumWord
@@ -59,6 +59,7 @@ from rhosum_py.series.binomial_integrals import (
     Form,
     Function,
     Word,
+    beta_integral,
     constant_term,
     generating_function,
     roots_of,
@@ -124,12 +125,12 @@ def binomial_series(ring: Ring, word: SumWord) -> tuple[Element, Rational] | Non
     if abs(largest.as_fraction() or HALF) > 1:
         return None
     singular = next((y for y in ratios if z * y == 1), None)
-    letters = (letter._replace(ratio=y / (singular or 1)) for (letter, _, _), y in zip(parts, ratios, strict=True))
-    if (function := generating_function(tuple(letters))) is None:
-        return None
-    with suppress(Unnamed):
-        value = _limit(ring, function) if singular else _value(ring, function, z)
-        return value * prod((scale for _, _, scale in parts), start=Fraction(1)), largest
+    letters = tuple(part[0]._replace(ratio=y / (singular or 1)) for part, y in zip(parts, ratios, strict=True))
+    for method in (generating_function, beta_integral) if singular else (generating_function,):
+        if (function := method(letters)) is not None:
+            with suppress(Unnamed):
+                value = _limit(ring, function) if singular else _value(ring, function, z)
+                return value * prod((scale for _, _, scale in parts), start=Fraction(1)), largest
     return None
 
 
@@ -302,7 +303,9 @@ def _inverse_function(ring: Ring, form: int, z: Rational) -> Element:
     heads = ("ArcTanh", "ArcTan") if form == ARC_TANH else ("ArcSin", "ArcSinh")
     if z.is_algebraic:
         nested = power(ring.scalar(-z if is_negated(z) else z), HALF)
-        return named(ring, heads[is_negated(z)], nested) * reciprocal(nested)
+        is_circular = is_negated(z) == (form == ARC_TANH)
+        angle = is_circular and rational_angle(ring, z * -2 + 1 if form == ARC_SINE else (z + 1) / (-z + 1))
+        return (angle * HALF if angle else named(ring, heads[is_negated(z)], nested)) * reciprocal(nested)
     is_wave = form == ARC_TANH and wave_of(ring, z) is not None  # then logarithms may join to a polynomial
     root = any_root(ring, -z if is_negated(z) and not is_wave else z)
     if is_wave or (form == ARC_TANH and not is_negated(z) and (not z.variables or not root.is_algebraic)):

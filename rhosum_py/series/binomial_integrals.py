@@ -79,6 +79,22 @@ def generating_function(letters: tuple[BinomialLetter, ...]) -> Function | None:
         return None
 
 
+def beta_integral(letters: tuple[BinomialLetter, ...]) -> Function | None:
+    """Another function with the same constant term at 1, for a series whose only binomial is an outer `1/c(k)`.
+
+    As `1/c(k) = k Beta[k, 1/2]`, it is the integral of `G'(z)/Sqrt[1 - z]`, where G generates the terms without c. If
+    they diverge, both constant terms are the continuation in the second argument of Beta. The function has no `ArcSin`,
+    so its value needs fewer roots of unity.
+    """
+    if letters[0].exponent != -1 or any(letter.exponent for letter in letters[1:]):
+        return None
+    try:
+        plain = _with_letter(1, letters)
+        return _integral(_times(_euler(plain, _NIL), (_NIL, -_ONE), (_ONE, -_HALF)))
+    except _Elliptic:
+        return None
+
+
 def _with_letter(exponent: int, letters: tuple[BinomialLetter, ...]) -> Function:
     """For `c(k)^exponent` times the summand."""
     own, shift, degree, y = letters[0]

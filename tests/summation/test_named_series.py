@@ -6,7 +6,7 @@ import mpmath
 import pytest
 
 from rhosum_py.algebra import numbers
-from rhosum_py.errors import DivergentError, UndefinedError, UnsupportedError
+from rhosum_py.errors import DivergentError, NotFoundError, UndefinedError, UnsupportedError
 from rhosum_py.expressions.evaluate import evaluate
 from rhosum_py.expressions.printer import write
 from rhosum_py.expressions.problem import Problem
@@ -44,6 +44,8 @@ def conditions(found):
         ("Binomial[2k,k]/(16^k (2k+1)^3)", "7 Pi^3/216 - 1"),
         ("1/((2k+1)^2 Binomial[2k,k])", "8 Catalan/3 - Pi Log[2 + Sqrt[3]]/3 - 1"),
         ("(-1)^k/((2k+1)^2 Binomial[2k,k])", "Pi^2/6 - 3 Log[GoldenRatio]^2 - 1"),
+        ("(2 - Sqrt[3])^k/(k^2 Binomial[2k,k])", "Pi^2/72"),
+        ("LucasL[2k]/(k^2 Binomial[2k,k])", "Pi^2/5"),
         ("(-1/3)^k/(2k+1)", "Pi/(2 Sqrt[3]) - 1"),
         ("1/(k^2+1)", "(Pi Coth[Pi] - 1)/2"),
         ("Sin[k]/k", "(Pi - 1)/2"),
@@ -147,6 +149,11 @@ def nested(weight, order, k):
         ("(-x)^k S[-1,k]/(k Binomial[2k,k])", lambda k: (-X) ** k * nested(-1, 1, k) / (k * central(k))),
         ("x^k S[1,{1/2},k] Binomial[2k,k]", lambda k: X**k * nested(0.5, 1, k) * central(k)),
         ("x^k S[-1,k]/(2k+1)", lambda k: X**k * nested(-1, 1, k) / (2 * k + 1)),
+        ("x^k S[1,{x},k]/(2k+1)", lambda k: X**k * nested(X, 1, k) / (2 * k + 1)),
+        ("(I/8)^k S[1,k] Binomial[2k,k]/k", lambda k: 0.125j**k * nested(1, 1, k) * central(k) / k),
+        ("(x/(1+x)^2)^k S[2,k] Binomial[2k,k]/k", lambda k: (X / (1 + X) ** 2) ** k * nested(1, 2, k) * central(k) / k),
+        ("(2 - Sqrt[3])^k/(k^3 Binomial[2k,k])", lambda k: (2 - mpmath.sqrt(3)) ** k / (k**3 * central(k))),
+        ("1/(k^6 Binomial[2k,k])", lambda k: 1 / (k**6 * central(k))),
         ("x^k S[1,3k]/k", lambda k: X**k * nested(1, 1, 3 * k) / k),
         ("x^(3k) S[1,3k]/k", lambda k: X ** (3 * k) * nested(1, 1, 3 * k) / k),
         ("(-1/4)^k S[1,k]/(4k+1)", lambda k: (-0.25) ** k * nested(1, 1, k) / (4 * k + 1)),
@@ -175,6 +182,38 @@ def test_an_alternating_sum_at_the_edge_of_the_disc():
     """By parts, the sum is that of `2 (-1)^k Binomial[2k,k]/(k 4^k)`."""
     found = summed("Sum[S[-1,k] Binomial[2k,k]/((k+1) 4^k), {k,1,Infinity}]")
     assert abs(value(found.result) - mpmath.nsum(lambda k: 2 * central(k) / (k * (-4) ** k), [1, mpmath.inf])) < 1e-12
+
+
+def test_an_inverse_binomial_series_of_weight_six_at_the_edge():
+    """`4^k/(k Binomial[2k,k])` is `Beta[k, 1/2]`, and the sum of `S[1,1,1,1,k] t^k/k` is `-PolyLog[5, t/(t-1)]`."""
+    found = summed("Sum[4^k S[1,1,1,1,k]/(k^2 Binomial[2k,k]), {k,1,Infinity}]")
+    assert not found.is_unevaluated
+    result = numbers.ball(numbers.from_python(evaluate(found.result, limit=estimate(60))))
+    known = mpmath.quad(lambda u: -2 * mpmath.polylog(5, 1 - u**-2) / (1 - u**2), [0, 1])
+    assert abs(complex(result) - known) < 1e-10
+
+
+@pytest.mark.parametrize(
+    ("term", "known"),
+    [
+        (
+            "Exp[I k t]/(k + 1/3)",
+            lambda: mpmath.pi * mpmath.expj((mpmath.pi - T) / 3) / mpmath.sinpi(mpmath.mpf(1) / 3),
+        ),
+        ("Exp[-I k t]/(k^2 + 1)", lambda: mpmath.pi * mpmath.cosh(mpmath.pi - T) / mpmath.sinh(mpmath.pi)),
+    ],
+)
+def test_a_fourier_series_over_all_integers(term, known):
+    found = summed(f"Sum[{term}, {{k,-Infinity,Infinity}}]")
+    assert conditions(found) == ["t < 2*Pi", "t > 0"]
+    assert abs(value(found.result) - known()) < 1e-12
+
+
+def test_both_halves_of_a_fourier_series_must_converge():
+    with pytest.raises(DivergentError):
+        summed("Sum[Exp[I k t]/(k^2+1) + 1/(2k+1), {k,-Infinity,Infinity}]")
+    with pytest.raises(NotFoundError, match="one sum"):
+        summed("Sum[Exp[I k t]/k^2, {k,1,Infinity}] + Sum[Exp[-I k t]/k^2, {k,1,Infinity}]")
 
 
 def test_a_fourier_series_of_any_order():

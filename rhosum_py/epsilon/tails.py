@@ -91,7 +91,9 @@ class TailAnalysis:
         """
         body, index, low, high = range_of(tree) or (0, "", 0, 0)
         tail, rests, exponents = _Tail(self, tree, scope), list[Tree](), list[Rational]()
-        while len(rests) < _MOST_SUBTRACTIONS and (found := tail.fastest_growth(body, index, low)):
+        while found := tail.fastest_growth(body, index, low):
+            if len(rests) == _MOST_SUBTRACTIONS:
+                raise tail.not_continued(f"more than {_MOST_SUBTRACTIONS} terms of its asymptotic series grow")
             body, rest, _ = _subtracted(body, found[0], index, low)
             rests.append(rest)
             exponents.append(found[1])
@@ -137,6 +139,9 @@ class _Tail:
     def refusal(self, reason: str) -> TailError:
         message = f"the tail of {excerpt(self.tree)} may add to its series in {self.name}: {reason}"
         return TailError(message, place=self.tree.place)
+
+    def not_continued(self, reason: str) -> TailError:
+        return TailError(f"{excerpt(self.tree)} cannot be continued in {self.name}: {reason}", place=self.tree.place)
 
     def _divergence(self) -> DivergentError:
         return DivergentError(f"{excerpt(self.tree)} diverges for {self.name} near 0", place=self.tree.place)
@@ -216,14 +221,20 @@ class _Tail:
                 return next(filter(None, (self._leading(*item, index, low) for item in growth.parts.items())), None)
             except TooFewTerms:
                 continue
+            except TailError:
+                raise
             except UnsupportedError:
                 break
         return None
 
     def _leading(self, scale: Scale, part: Part, index: str, low: Tree) -> tuple[Tree, Rational] | None:
         offset = self.reader.rational(self._tree(scale.offset))
-        limit = self._at_zero(offset).as_fraction()
-        if limit is None or self.elements.slot not in offset.variables or self._growth(scale):
+        at_zero = self._at_zero(offset)
+        if self.elements.slot not in offset.variables or self._growth(scale):
+            return None
+        if (limit := at_zero.as_fraction()) is None:
+            if part.terms and (line := at_zero.affine_parts()) and any(slope > 0 for slope in line[0].values()):
+                raise self.not_continued("the number of its growing terms depends on an integer variable")
             return None
         for (j, logs), c in sorted(part.terms.items(), reverse=True):
             if limit + j < 0:

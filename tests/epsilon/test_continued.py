@@ -2,7 +2,7 @@
 
 import pytest
 
-from rhosum_py.errors import DivergentError, NotFoundError
+from rhosum_py.errors import DivergentError, NotFoundError, UnsupportedError
 from rhosum_py.expressions.printer import write
 from rhosum_py.expressions.problem import Problem
 from rhosum_py.expressions.reader import read
@@ -58,6 +58,12 @@ def test_a_double_series_agrees_with_the_sum_of_its_diagonals(term, single, doma
 def test_levels_that_converge_on_opposite_sides_are_refused():
     with pytest.raises(NotFoundError, match="all levels"):
         expand("Sum[Gamma[i+1-ep] Gamma[j+1+ep]/(i! j! (i+1) (j+1)),{i,0,Infinity},{j,0,Infinity}]", continued=True)
+
+
+def test_a_sum_that_converges_somewhere_is_not_called_divergent():
+    """It does for `Re[ep] < -n`."""
+    with pytest.raises(UnsupportedError, match="depends on an integer variable"):
+        expand("Sum[Gamma[k+n+ep] S[-1,k]/(k! (2k+1)),{k,0,Infinity}]", variable="n", start=1, continued=True)
 
 
 def test_a_convergent_sum_needs_no_condition():

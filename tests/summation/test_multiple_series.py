@@ -88,6 +88,12 @@ def test_closed_forms_in_a_variable(text):
         assert abs(partial_sum(found.result, point, 30) - partial_sum(read(text), point)) < 1e-9
 
 
+def test_a_closed_form_that_cannot_be_extended_stays():
+    text, point = f"Sum[x^i y^j Min[i,j]/((i+j+n) j), {FROM_1}]", ("1/20", "-1/4")
+    found = summed(text, variable="n")
+    assert abs(partial_sum(found.result, point, 30) - partial_sum(read(text), point)) < 1e-9
+
+
 def test_parts_that_diverge_one_by_one_stay_under_one_sum():
     text = f"Sum[x^i y^j/(i^2 j Binomial[i+j,i]), {FROM_1}]"
     found = summed(text)

@@ -12,13 +12,20 @@ from dataclasses import replace
 from functools import partial
 from itertools import chain
 
-from rhosum_py.errors import DivergentError, NoClosedFormError, NotFoundError, UndefinedError, UnsupportedError
+from rhosum_py.errors import (
+    DivergentError,
+    NoClosedFormError,
+    NotFoundError,
+    TooLargeError,
+    UndefinedError,
+    UnsupportedError,
+)
 from rhosum_py.expressions.conditions import is_disc
 from rhosum_py.expressions.dialects import normalise
 from rhosum_py.expressions.problem import Answer, Comparison, Formula, Problem
 from rhosum_py.expressions.symbols import bound_symbols
 from rhosum_py.expressions.tree import Call, Tree, free_symbols, plus, size
-from rhosum_py.polyhedra.regions import Obstacle
+from rhosum_py.polyhedra.regions import Obstacle, Residues, Wall
 from rhosum_py.problems import strategy
 from rhosum_py.series.diagonals import rearrangements
 from rhosum_py.series.domains import Domain, domain_of
@@ -32,7 +39,8 @@ from rhosum_py.tasks.multiple_series.total_degree import by_total_degree
 Work = Callable[[Problem, Context], Answer]
 Solve = Callable[[Problem], Answer]
 #: The series is known to converge, so a pole or a divergence is that of one way to sum it.
-_NO_ANSWER = (NoClosedFormError, NotFoundError, UnsupportedError, UndefinedError, DivergentError, Obstacle)
+_NO_VALUE = (UndefinedError, DivergentError, ZeroDivisionError)
+_NO_ANSWER = (*_NO_VALUE, NoClosedFormError, NotFoundError, UnsupportedError, TooLargeError, Obstacle, Residues, Wall)
 
 
 def on_its_domain(work: Work, confirm: Callable[[Problem, Answer], None], problem: Problem, context: Context) -> Answer:
@@ -95,8 +103,8 @@ def _domain(problem: Problem, variable: str | None) -> Domain | None:
 def _on_domain(found: Answer, problem: Problem, domain: Domain, work: Solve, engine: Solve) -> Iterator[Answer]:
     """Answers that hold on the whole domain, the cheaper ones first. Those of the engine hold on their own domains."""
     tree = one_sided(problem.expression)
-    if better := continued(found, domain):
-        yield better
+    with suppress(*_NO_ANSWER):
+        yield from filter(None, [continued(found, domain)])
     for other in rearrangements(tree, domain.integers) if isinstance(found, Formula) else ():
         with suppress(*_NO_ANSWER):
             answer = work(replace(problem, expression=other))

@@ -58,21 +58,26 @@ def _without_singular_constants(found: Formula, value: Callable[[int], Tree], do
     """A `Sum` that a value brings along is analytic."""
     variable, start, analytic = found.variable or "", found.valid_from or 0, Analytic(domain, False)
     reader = ConstantReader.of_symbols(domain.parameters | free_symbols(found.result), [variable])
-    ring, given = reader.ring, set(subtrees(found.result))
+    ring, brought = reader.ring, set[Tree]()
     read = Reader(ring, reader.region, reader.bindings, {**reader.rules, "S": _read_sum, "Sum": _read_sum}).read
+
+    def is_analytic(tree: Tree) -> bool:
+        if isinstance(tree, Call) and tree.head in ("Plus", "Times"):
+            return all(map(is_analytic, tree.arguments))
+        return analytic.holds(tree) or (range_of(tree) is not None and tree in brought)
 
     def singular(element: Element) -> Iterator[Shape]:
         for units, sums in element.terms:
-            trees = (atom.tree for atom, _ in units if isinstance(atom, Constant))
-            if not all(analytic.holds(tree) or (range_of(tree) and tree not in given) for tree in trees):
+            if not all(is_analytic(atom.tree) for atom, _ in units if isinstance(atom, Constant)):
                 yield split(units, 1)[1], split(sums, 1)[1]
 
     narrow = wide = read(found.result)
     relations: list[tuple[Shape, Element]] = []
     for point in range(start, start + _MOST_POINTS):
         if next(singular(wide), None) is None:
-            return reader.writer.write(wide)
-        relation = read(value(point)) - value_at(narrow, {1: constant_form(point)}, Region(Cone((None,))))
+            return result if is_analytic(result := reader.writer.write(wide)) else None
+        brought.update(subtrees(own := value(point)))
+        relation = read(own) - value_at(narrow, {1: constant_form(point)}, Region(Cone((None,))))
         for earlier in relations:
             relation = _reduced(relation, *earlier)
         if (pivot := next(singular(relation), None)) is not None:

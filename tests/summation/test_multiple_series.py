@@ -120,6 +120,12 @@ def test_a_series_without_a_closed_form_keeps_its_domain():
     assert "unevaluated" in remarks(found)[0]
 
 
+def test_lauricellas_fa_has_one_condition():
+    factors = " ".join(f"Pochhammer[ep,{i}] {x}^{i}/(Pochhammer[1+ep,{i}] {i}!)" for i, x in ("ix", "jy", "kz"))
+    found = summed(f"Sum[Pochhammer[ep,i+j+k] {factors}, {FROM_0}, {{k,0,Infinity}}]", expand=("ep", 3, 3))
+    assert conditions(found) == ["Abs[x] + Abs[y] + Abs[z] < 1"]
+
+
 def test_kaellens_function():
     text, point = f"Sum[Binomial[i+j,i]^2 x^i y^j, {FROM_0}]", ("1/20", "-I/30")
     found = summed(text)

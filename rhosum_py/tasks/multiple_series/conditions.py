@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import TypeVar
@@ -20,11 +21,22 @@ Found = TypeVar("Found", bound=Answer)
 
 def _unimplied(found: Answer, domain: Domain) -> Iterator[Call]:
     """The conditions on moduli that do not plainly follow from the domain."""
+    known = [_moduli(condition) for condition in domain.conditions()]
     for condition in found.conditions:
-        if isinstance(condition, Call) and is_disc(condition) and condition not in domain.conditions():
+        if isinstance(condition, Call) and is_disc(condition) and not any(_moduli(condition) <= own for own in known):
             size = condition.arguments[0]
             if not (isinstance(size, Call) and size.head == "Abs" and domain.is_small(size.arguments[0])):
                 yield condition
+
+
+def _moduli(condition: Tree) -> Counter[Tree]:
+    """The terms of a sum of moduli that is below 1."""
+    match condition:
+        case Call("Less", (Call("Plus", terms), 1)):
+            return Counter(terms)
+        case Call("Less", (size, 1)):
+            return Counter([size])
+    return Counter([condition])
 
 
 def left_out(found: Answer, domain: Domain) -> Tree | None:

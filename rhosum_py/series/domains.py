@@ -29,7 +29,7 @@ from rhosum_py.polyhedra.regions import Obstacle
 from rhosum_py.rings.element import Atom, Element, Monomial, Ring
 from rhosum_py.rings.nested_sums import Nested
 from rhosum_py.rings.products import Exponential, Product
-from rhosum_py.series.orthants import Orthant, cones, gamma_degrees, orthants, read_term, without_offsets
+from rhosum_py.series.orthants import Orthant, cones, gamma_degrees, is_generic, orthants, read_term, without_offsets
 
 _HIGHEST_ROOT = 6
 
@@ -58,7 +58,9 @@ class Domain:
             if not series.indices:
                 self.constants.append(series.term)
                 continue
-            for reader, term in cones(without_offsets(series)):
+            if not is_generic(bound := without_offsets(series)):
+                raise Obstacle("the growth of the terms may change at integers")
+            for reader, term in cones(bound):
                 self._take_in(reader, term)
 
     def conditions(self) -> list[Tree]:

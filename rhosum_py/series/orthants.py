@@ -36,6 +36,7 @@ from rhosum_py.rings.element import Element, Monomial
 from rhosum_py.rings.products import Product
 
 _MOST_CONES = 300  # that are read for one series
+_CONNECTIVES = ("Plus", "Times", "Power", "Piecewise", "List")
 
 
 class Orthant(NamedTuple):
@@ -158,6 +159,13 @@ def without_offsets(series: Orthant) -> Orthant:
     return Orthant(bound(series.term), series.indices)
 
 
+def is_generic(series: Orthant) -> bool:
+    """False if a function is 0 for generic symbols. At integers it need not be, as `Pochhammer[-2, n]` shows."""
+    parts = (part for part in subtrees(series.term) if isinstance(part, Call) and part.head not in _CONNECTIVES)
+    functions = (part for part in dict.fromkeys(parts) if free_symbols(part).difference(series.indices))
+    return all(element for part in functions for _, element in cones(Orthant(part, series.indices)))
+
+
 def cones(series: Orthant) -> Iterator[tuple[ConstantReader, Element]]:
     """Terms over orthants that partition this one. Each is one element, with one growth, at every point of its own.
 
@@ -175,6 +183,8 @@ def cones(series: Orthant) -> Iterator[tuple[ConstantReader, Element]]:
             form = _unsettled_form(reader, element)
         except RhoSumError as error:
             raise Obstacle(error.message) from error
+        except ZeroDivisionError as error:
+            raise Obstacle("a term has a pole") from error
         except Wall as wall:
             form = wall.form
         except Residues as residues:

@@ -120,6 +120,14 @@ def test_a_series_without_a_closed_form_keeps_its_domain():
     assert "unevaluated" in remarks(found)[0]
 
 
+@pytest.mark.parametrize("factor", ["Pochhammer[-2,k]", "KroneckerDelta[k,1]", "Pochhammer[-j,k]"])
+def test_a_factor_that_vanishes_off_the_integers_keeps_its_condition(factor):
+    text = f"Sum[{factor} x^k y^j/(k+j+2), {{k,0,2}}, {{j,0,Infinity}}]"
+    found = summed(text)
+    assert conditions(found) == ["Abs[y] < 1"]
+    assert abs(partial_sum(found.result, POINTS[0]) - partial_sum(read(text), POINTS[0])) < 1e-12
+
+
 def test_lauricellas_fa_has_one_condition():
     factors = " ".join(f"Pochhammer[ep,{i}] {x}^{i}/(Pochhammer[1+ep,{i}] {i}!)" for i, x in ("ix", "jy", "kz"))
     found = summed(f"Sum[Pochhammer[ep,i+j+k] {factors}, {FROM_0}, {{k,0,Infinity}}]", expand=("ep", 3, 3))

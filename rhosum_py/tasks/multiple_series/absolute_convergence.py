@@ -65,7 +65,7 @@ def on_its_domain(work: Work, confirm: Callable[[Problem, Answer], None], proble
     stays = is_open and not has_infinity(*domain.constants)
     for better in _closed_first(chain(answers, [_as_given(problem, domain) if outside else found] * stays)):
         is_new = isinstance(better, Formula) and better is not found and better.result != problem.expression
-        with suppress(NotFoundError):  # no answer is taken that the self-check cannot evaluate
+        with suppress(NotFoundError, *_NO_VALUE):  # no answer is taken that the self-check cannot evaluate
             if is_new and not problem.expand:
                 confirm(problem, replace(better, conditions=better.conditions + ((outside,) if outside else ())))
             return better

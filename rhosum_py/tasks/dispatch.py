@@ -52,9 +52,9 @@ def _continued_if_asked(problem: Problem, context: Context) -> Answer:
 
 
 def _with_own_conditions(problem: Problem, context: Context) -> Answer:
-    if sum_depth(problem.expression) < 2 or not has_infinity(problem.expression):
+    if not has_infinity(problem.expression):
         return _with_assumptions(problem, context)
-    if context.for_proof:
+    if context.for_proof or sum_depth(problem.expression) < 2:
         return _continued_if_asked(problem, context)
     # Late, so that a finite sum does not load the series.
     from rhosum_py.tasks.multiple_series.absolute_convergence import on_its_domain

@@ -55,6 +55,14 @@ def test_a_double_series_agrees_with_the_sum_of_its_diagonals(term, single, doma
     assert list(map(write, found.conditions)) == [f"ContinuedFrom[{domain}]"]
 
 
+def test_growth_that_depends_on_the_variable():
+    """The terms telescope."""
+    options = {"variable": "n", "start": 2}
+    found = expand("Sum[Gamma[k+n+ep]/(k+1)!,{k,0,Infinity}]", 0, 1, continued=True, **options)
+    assert found.result == expand("-Gamma[n-1+ep]", 0, 1, **options).result
+    assert list(map(write, found.conditions)) == ["ContinuedFrom[Re[ep + n] < 1]"]
+
+
 def test_levels_that_converge_on_opposite_sides_are_refused():
     with pytest.raises(NotFoundError, match="all levels"):
         expand("Sum[Gamma[i+1-ep] Gamma[j+1+ep]/(i! j! (i+1) (j+1)),{i,0,Infinity},{j,0,Infinity}]", continued=True)

@@ -1,4 +1,4 @@
-"""`--continued` for multiple series.
+"""`--continued` for multiple series, and for those whose growth depends on the variable.
 
 Where the series converges, it is summed with a generic ep as far as that goes: as it is written, or else in another
 order. What is left is Gamma functions and single series, and the continuation of the whole is that of these.
@@ -23,6 +23,7 @@ from rhosum_py.problems.answers import DeepAnswer
 from rhosum_py.problems.setting import Setting
 from rhosum_py.series.diagonals import absolute_rearrangements
 from rhosum_py.summation.context import Context
+from rhosum_py.summation.terms import sum_depth
 from rhosum_py.tasks.sum import formula
 
 
@@ -32,11 +33,14 @@ def continued_level_by_level(
     problem: Problem,
     context: Context,
 ) -> Answer:
-    """The work continues single series only."""
+    """The work continues only single series that grow alike for all values of the variable."""
     try:
         return work(problem, context)
     except (DivergentError, UnsupportedError) as error:
-        if (generic := _at_generic_values(problem, context)) is None:
+        generic = _at_generic_values(problem, context)
+        if sum_depth(problem.expression) < 2 and not (generic and has_sample(generic[1].conditions)):
+            raise
+        if generic is None:
             error.message += "; a multiple series is continued only if its inner sums have closed forms"
             raise
     plain, closed = generic

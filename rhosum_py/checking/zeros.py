@@ -25,7 +25,7 @@ from rhosum_py.expressions.names import bracket_text
 from rhosum_py.expressions.polylogs import letters_of
 from rhosum_py.expressions.sampling import Sample, arbitrary, samples
 from rhosum_py.expressions.special import has_series
-from rhosum_py.expressions.tree import Call, Tree, free_symbols, subtrees
+from rhosum_py.expressions.tree import Call, Tree, factors_of, free_symbols, subtrees
 from rhosum_py.rings.element import Element, Shape
 from rhosum_py.rings.transcendentals import Constant
 
@@ -101,7 +101,7 @@ def is_nonzero(tree: Tree, integers: Sequence[str], conditions: Sequence[Tree], 
     """True only if the tree is not 0 at some values of its symbols that meet the conditions."""
     if isinstance(tree, int | Fraction):
         return bool(tree)
-    for factor in tree.arguments if isinstance(tree, Call) and tree.head == "Times" else (tree,):
+    for factor in factors_of(tree):
         is_name = isinstance(factor, str) and not bracket_text(factor)  # no constant with a name is 0
         if not is_name and foreign_names(factor, given):
             return False

@@ -19,6 +19,7 @@ from rhosum_py.expressions.tree import (
     Call,
     Tree,
     call,
+    factors_of,
     free_symbols,
     fresh_name,
     number,
@@ -65,10 +66,6 @@ class Uniform(NamedTuple):
 
 def has_sum(tree: Tree) -> bool:
     return any(isinstance(part, Call) and part.head == "Sum" for part in subtrees(tree))
-
-
-def factors_of(tree: Tree) -> tuple[Tree, ...]:
-    return tree.arguments if isinstance(tree, Call) and tree.head == "Times" else (tree,)
 
 
 class Summands:

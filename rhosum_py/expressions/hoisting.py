@@ -5,7 +5,7 @@ It shares no code with the driver's separation of factors, which the evaluator h
 
 from __future__ import annotations
 
-from rhosum_py.expressions.tree import Call, Tree, free_symbols, range_of, subtrees, times
+from rhosum_py.expressions.tree import Call, Tree, factors_of, free_symbols, range_of, subtrees, times
 
 
 def _factors(tree: Tree) -> list[Tree]:
@@ -29,6 +29,6 @@ def hoisted(tree: Call) -> Tree | None:
     Where the result has a value, the sum has the same. It may have none where a range is empty.
     """
     body = tree.arguments[0] if tree.arguments else 0
-    parts = body.arguments if isinstance(body, Call) and body.head == "Times" else (body,)
+    parts = factors_of(body)
     sums = [part for part in parts if isinstance(part, Call) and part.head == "Sum"]
     return times(*_factors(tree)) if any(len(_factors(part)) > 1 for part in sums) else None

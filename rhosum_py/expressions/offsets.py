@@ -10,7 +10,18 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from rhosum_py.expressions.tree import Call, Tree, free_symbols, indices_of, plus, range_of, ranged, subtrees, times
+from rhosum_py.expressions.tree import (
+    Call,
+    Tree,
+    factors_of,
+    free_symbols,
+    indices_of,
+    plus,
+    range_of,
+    ranged,
+    subtrees,
+    times,
+)
 
 _ZERO = Fraction(0)
 _LARGE = 16  # a smaller constant costs little, and the answer keeps the form that it has in the variable itself
@@ -52,7 +63,7 @@ def _costly(tree: Tree) -> Iterator[Tree]:
     elif isinstance(tree, Call):
         match tree:
             case Call("Power", (base, int(exponent))) if exponent < 0:
-                yield from base.arguments if isinstance(base, Call) and base.head == "Times" else [base]
+                yield from factors_of(base)
             case Call(head, arguments) if head not in ("Plus", "Times", "Power"):
                 yield from arguments
         for part in tree.arguments:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from math import lcm
 
 from rhosum_py.errors import TooLargeError, UnsupportedError
-from rhosum_py.expressions.tree import Call, Tree, call, plus, power, replace, subtrees, times
+from rhosum_py.expressions.tree import Call, Tree, call, factors_of, plus, power, replace, subtrees, times
 
 HEADS = ("Root", "RootSum")
 SLOT = call("Slot", 1)
@@ -68,7 +68,7 @@ def joined(tree: Tree) -> Tree:
         return Call(tree.head, tuple(parts))
     others, groups = [], dict[tuple[Tree, Tree], list[tuple[int, Tree, Tree]]]()
     for term in parts:
-        factors = term.arguments if isinstance(term, Call) and term.head == "Times" else (term,)
+        factors = factors_of(term)
         match [factor for factor in factors if SLOT in subtrees(factor) or _has_pole(factor)]:
             case [Call("RootSum", (polynomial, Call("Function", (Call("Power", (Call("Slot", _), index)),)))) as found]:
                 step = index.arguments[0] if isinstance(index, Call) and index.head == "Plus" else 0

@@ -93,6 +93,13 @@ def times(*factors: Tree) -> Tree:
     return rest[0] if len(rest) == 1 else Call("Times", tuple(rest))
 
 
+def factors_of(tree: Tree) -> tuple[Tree, ...]:
+    """Those of a product; any other tree is its own."""
+    if isinstance(tree, Call) and tree.head == "Times":
+        return tuple(part for factor in tree.arguments for part in factors_of(factor))
+    return (tree,)
+
+
 def power(base: Tree, exponent: Tree) -> Tree:
     return base if exponent == 1 else Call("Power", (base, exponent))
 

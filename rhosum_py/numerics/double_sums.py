@@ -18,7 +18,19 @@ from rhosum_py.algebra.taylor_models import disc
 from rhosum_py.errors import UndefinedError
 from rhosum_py.expressions.evaluate import Evaluator
 from rhosum_py.expressions.symbols import degree_in
-from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, plus, power, range_of, ranged, replace, times
+from rhosum_py.expressions.tree import (
+    Call,
+    Tree,
+    call,
+    factors_of,
+    free_symbols,
+    plus,
+    power,
+    range_of,
+    ranged,
+    replace,
+    times,
+)
 from rhosum_py.numerics.expansions import Expansion, Frame, NoBoundError, Scale, growth
 from rhosum_py.numerics.exponents import ZERO, Exponent, opaque
 from rhosum_py.numerics.rewriting import INDEX, MINUS_INFINITY, gamma_arguments, in_balls
@@ -42,7 +54,7 @@ def by_diagonals(term: Tree) -> Tree | None:
 
     `DoubleSums` bounds the moduli of their terms, and so proves that the order does not matter.
     """
-    factors = list(term.arguments) if isinstance(term, Call) and term.head == "Times" else [term]
+    factors = list(factors_of(term))
     for place, factor in enumerate(factors):
         if (parts := range_of(factor)) and isinstance(factor, Call) and (factor.head, parts[3]) == ("Sum", "Infinity"):
             inner = replace(parts[0], {parts[1]: plus(parts[2], STEP)})

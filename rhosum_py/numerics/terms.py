@@ -19,7 +19,19 @@ from rhosum_py.algebra.taylor_models import UNIT_INTERVAL, Polynomial, TooNearEr
 from rhosum_py.expressions.cases import RELATIONS, branches
 from rhosum_py.expressions.evaluate import Evaluator, s_sum_as_sums
 from rhosum_py.expressions.functions import FUNCTIONS
-from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, plus, power, range_of, ranged, replace, times
+from rhosum_py.expressions.tree import (
+    Call,
+    Tree,
+    call,
+    factors_of,
+    free_symbols,
+    plus,
+    power,
+    range_of,
+    ranged,
+    replace,
+    times,
+)
 from rhosum_py.numerics.double_sums import STEP, DoubleSums
 from rhosum_py.numerics.exact_terms import decay
 from rhosum_py.numerics.expansions import FLAT, Expansion, Frame, NoBoundError, Scale, vanishes
@@ -412,7 +424,7 @@ def _multiplied(first: list[Exponent], second: list[Exponent]) -> list[Exponent]
 
 def _with_factors_in_front(tree: Call, body: Tree, index: str) -> Tree | None:
     """A sum whose terms depend on the variable only through factors that are free of the index."""
-    factors = body.arguments if isinstance(body, Call) and body.head == "Times" else (body,)
+    factors = factors_of(body)
     moving = [factor for factor in factors if _varies(factor)]
     parts = range_of(tree)
     if parts is None or tree.head != "Sum" or any(index in free_symbols(factor) for factor in moving):

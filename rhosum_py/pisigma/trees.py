@@ -7,7 +7,7 @@ from fractions import Fraction
 from math import gcd, lcm
 
 from rhosum_py.algebra.linear import Linear
-from rhosum_py.expressions.tree import Call, Tree, free_symbols, plus, range_of, replace, times
+from rhosum_py.expressions.tree import Call, Tree, factors_of, free_symbols, plus, range_of, replace, times
 
 
 def coefficient(tree: Tree) -> tuple[int | Fraction, Tree]:
@@ -47,7 +47,7 @@ def put(tree: Tree, values: Mapping[str, Tree]) -> Tree:
 
 def factored_out(body: Tree, index: str) -> tuple[Tree, Tree]:
     """The factors without the index, and those with it."""
-    factors = body.arguments if isinstance(body, Call) and body.head == "Times" else (body,)
+    factors = factors_of(body)
     inside = [factor for factor in factors if index in free_symbols(factor)]
     return times(*(factor for factor in factors if factor not in inside)), times(*inside)
 

@@ -20,6 +20,7 @@ from rhosum_py.expressions.tree import (
     Call,
     Tree,
     call,
+    factors_of,
     free_symbols,
     fresh_name,
     plus,
@@ -53,7 +54,7 @@ def orthant(tree: Tree, splits: bool = True) -> Orthant:
 
 
 def _with_next_index(outer: Orthant, taken: set[str], splits: bool) -> Orthant | None:
-    factors = list(_factors(outer.term))
+    factors = list(factors_of(outer.term))
     for place, factor in enumerate(factors):
         if not (isinstance(factor, Call) and factor.head == "Sum" and (parts := range_of(factor))):
             continue
@@ -70,13 +71,6 @@ def _with_next_index(outer: Orthant, taken: set[str], splits: bool) -> Orthant |
                 term = times(*others, replace(body, {index: plus(low, name)}))
                 return Orthant(replace(term, {old: plus(-start, old, name)}), (*outer.indices, name))
     return None
-
-
-def _factors(tree: Tree) -> Iterator[Tree]:
-    if isinstance(tree, Call) and tree.head == "Times":
-        yield from (part for factor in tree.arguments for part in _factors(factor))
-    else:
-        yield tree
 
 
 def read_term(series: Orthant) -> tuple[ConstantReader, Element] | None:
@@ -110,7 +104,7 @@ def orthants(series: Orthant, taken: frozenset[str], limits: tuple[Tree, ...] = 
 
     Their terms are 0 beyond the upper `limits`. The index of a range that depends on no other stays a free symbol.
     """
-    factors, indices = list(_factors(series.term)), series.indices
+    factors, indices = list(factors_of(series.term)), series.indices
     for place, factor in enumerate(factors):
         if not isinstance(factor, Call) or not _holds_series(factor, indices):
             continue

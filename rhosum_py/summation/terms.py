@@ -16,7 +16,7 @@ from rhosum_py.algebra.field import INDEX
 from rhosum_py.algebra.linear import Linear, constant_form
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.errors import TooLargeError
-from rhosum_py.expressions.tree import Call, Tree, free_symbols, range_of, subtrees, times
+from rhosum_py.expressions.tree import Call, Tree, factors_of, free_symbols, range_of, subtrees, times
 from rhosum_py.holonomic.systems import SumMember
 from rhosum_py.polyhedra.regions import Region
 from rhosum_py.rings.element import Atom, Element, Monomial, Shape
@@ -209,7 +209,7 @@ def _separated(body: Tree, index: str) -> tuple[Tree, Tree]:
     """Two factors of a summand, the second free of the index. Factors of inner sums move out as far as they can."""
     inside: list[Tree] = []
     outside: list[Tree] = []
-    for factor in body.arguments if isinstance(body, Call) and body.head == "Times" else (body,):
+    for factor in factors_of(body):
         if index not in free_symbols(factor):
             outside.append(factor)
         elif isinstance(factor, Call) and factor.head == "Sum" and (parts := range_of(factor)):

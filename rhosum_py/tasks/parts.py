@@ -14,7 +14,7 @@ from itertools import pairwise, repeat
 from rhosum_py.errors import NotFoundError, UndefinedError
 from rhosum_py.expressions.dialects import normalise
 from rhosum_py.expressions.problem import Answer, Formula, Problem
-from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, plus, replace, times
+from rhosum_py.expressions.tree import Call, Tree, call, factors_of, free_symbols, plus, replace, times
 from rhosum_py.polyhedra.regions import Obstacle
 from rhosum_py.problems import strategy
 from rhosum_py.problems.setting import Setting
@@ -52,7 +52,7 @@ def takes_integrals(setting: Setting) -> bool:
 
 def _factors(tree: Tree) -> tuple[list[Tree], list[Tree]]:
     """Those without a sum, and the others."""
-    factors = tree.arguments if isinstance(tree, Call) and tree.head == "Times" else (tree,)
+    factors = factors_of(tree)
     return [part for part in factors if not count_sums(part)], [part for part in factors if count_sums(part)]
 
 

@@ -12,7 +12,7 @@ from rhosum_py.cases.substitution import branch_by_substitution
 from rhosum_py.checking.zeros import is_zero
 from rhosum_py.errors import NotFoundError, RhoSumError, UndefinedError, UnsupportedError
 from rhosum_py.expressions.problem import Comparison, Formula, Problem, Recurrence
-from rhosum_py.expressions.tree import Call, Tree, free_symbols, plus, range_of, ranged, times
+from rhosum_py.expressions.tree import Call, Tree, factors_of, free_symbols, plus, range_of, ranged, times
 from rhosum_py.notation.read.reader import DenominatorError
 from rhosum_py.polyhedra.charts import Chamber, Chart
 from rhosum_py.polyhedra.domains import Domain
@@ -113,7 +113,7 @@ def branch_in_field(setting: Setting) -> tuple[Branch, Domain]:
 
 def _single_sum(tree: Tree) -> Call | None:
     """The tree as one sum, with the factors in front of it moved inside."""
-    factors = list(tree.arguments) if isinstance(tree, Call) and tree.head == "Times" else [tree]
+    factors = list(factors_of(tree))
     for place, factor in enumerate(factors):
         if isinstance(factor, Call) and factor.head == "Sum" and (parts := range_of(factor)):
             rest = times(*factors[:place], *factors[place + 1 :])

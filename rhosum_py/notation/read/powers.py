@@ -17,7 +17,7 @@ from rhosum_py.algebra.rational import Rational
 from rhosum_py.errors import UnsupportedError
 from rhosum_py.expressions.evaluate import evaluate
 from rhosum_py.expressions.printer import excerpt
-from rhosum_py.expressions.tree import Call, Tree, call, number, times
+from rhosum_py.expressions.tree import Call, Tree, call, factors_of, number, times
 from rhosum_py.notation.read.reader import ForeignTermError, Reader, Rule
 from rhosum_py.notation.write.writer import Writer
 from rhosum_py.polyhedra.regions import Residues, floor_quotient
@@ -30,10 +30,6 @@ from rhosum_py.rings.transcendentals import Generator, constant, constant_power
 def positive_parameters(ring: Ring) -> set[int]:
     """The parameters that were taken to be positive, as q is when `Sqrt[q^2]` is read as q."""
     return set()
-
-
-def _factors(tree: Tree) -> list[Tree]:
-    return list(tree.arguments) if isinstance(tree, Call) and tree.head == "Times" else [tree]
 
 
 def _monomials(reader: Reader, tree: Call, exponent: Element) -> dict[Tree, Rational]:
@@ -51,7 +47,7 @@ def _monomials(reader: Reader, tree: Call, exponent: Element) -> dict[Tree, Rati
                     moving = moving * Rational.variable(field, slot) ** degree
                 elif degree:
                     fixed = fixed * Rational.variable(field, slot) ** degree
-            factors = _factors(writer.write(ring.term(units, sums, fixed)))
+            factors = factors_of(writer.write(ring.term(units, sums, fixed)))
             if isinstance(scale := factors[0], int | Fraction):
                 moving, factors = moving * scale, factors[1:]
             monomial = times(*sorted(factors, key=repr))
@@ -66,8 +62,8 @@ def _is_positive(tree: Tree) -> bool:
 def _simple_bases(reader: Reader, base: Tree, monomial: Tree) -> list[tuple[Generator, int]]:
     """`base^monomial` as a product of powers of generators."""
     if base == "E":
-        factors = _factors(monomial)
-        if factors == ["I", "Pi"]:
+        factors = factors_of(monomial)
+        if factors == ("I", "Pi"):
             return [((-1, 1), 1)]
         for position, factor in enumerate(factors):
             if isinstance(factor, Call) and factor.head == "Log":

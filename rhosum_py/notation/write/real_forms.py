@@ -15,7 +15,7 @@ from typing import NamedTuple
 from rhosum_py.algebra.radicals import exact_square_root, prime_orders, square_root, squares
 from rhosum_py.algebra.rational import Rational
 from rhosum_py.expressions.evaluate import evaluate
-from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, plus, power, subtrees, times
+from rhosum_py.expressions.tree import Call, Tree, call, factors_of, free_symbols, plus, power, subtrees, times
 from rhosum_py.notation.write.conjugates import Orbit, orbits, with_powers
 from rhosum_py.notation.write.factored import common_factor, expanded
 from rhosum_py.notation.write.polynomials import sparsest
@@ -56,7 +56,7 @@ class _Waves:
         self.angles: dict[int, Angle] = {}  # of each variable of the field that lies on the unit circle
         self.images: dict[int, Rational] = {}
         for (base, monomial), (slot, degree) in self.ring.adjoined.items():
-            factors = monomial.arguments if isinstance(monomial, Call) and monomial.head == "Times" else (monomial,)
+            factors = factors_of(monomial)
             if base == "E" and "I" in factors:
                 self.angles[slot] = {times(*(part for part in factors if part != "I")): self.ring.unit / degree}
                 self.images[slot] = Rational.variable(field, slot) ** -1

@@ -10,7 +10,18 @@ from typing import NamedTuple
 
 from rhosum_py.expressions.cases import boole
 from rhosum_py.expressions.dialects import normalise
-from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, plus, range_of, ranged, replace, times
+from rhosum_py.expressions.tree import (
+    Call,
+    Tree,
+    call,
+    factors_of,
+    free_symbols,
+    plus,
+    range_of,
+    ranged,
+    replace,
+    times,
+)
 from rhosum_py.tasks.reductions.foreign_terms import ForeignTerms
 
 _MOST_TERMS = 24  # by which two ends may differ
@@ -28,7 +39,7 @@ class _Sum(NamedTuple):
 
 def _as_sum(terms: ForeignTerms, tree: Tree) -> _Sum | None:
     """A finite sum with a foreign term, with the factors before it taken in."""
-    factors = tree.arguments if isinstance(tree, Call) and tree.head == "Times" else (tree,)
+    factors = factors_of(tree)
     ranges = [factor for factor in factors if range_of(factor)]
     match ranges:
         case [Call("Sum", (body, Call("List", (str(name), low, high))))] if terms.is_foreign(body):

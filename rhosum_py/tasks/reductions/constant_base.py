@@ -22,6 +22,7 @@ from rhosum_py.expressions.tree import (
     Call,
     Tree,
     call,
+    factors_of,
     free_symbols,
     indices_of,
     number,
@@ -81,7 +82,7 @@ def _with_symbol(tree: Tree, base: Tree, symbol: str, varying: set[str]) -> Tree
     """Beside a power of the base, a number must show the base too: `2^k - 8` has a zero that `q^k - 8` lacks."""
 
     def scaled(part: Tree) -> Tree:
-        factors = part.arguments if isinstance(part, Call) and part.head == "Times" else (part,)
+        factors = factors_of(part)
         return times(*(_split(factor, base, symbol) for factor in factors))
 
     if not isinstance(tree, Call):

@@ -11,7 +11,18 @@ from dataclasses import replace
 from rhosum_py.expressions.cases import RELATIONS, is_whole
 from rhosum_py.expressions.problem import Formula, Problem
 from rhosum_py.expressions.symbols import is_integer_polynomial
-from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, indices_of, range_of, ranged, subtrees, times
+from rhosum_py.expressions.tree import (
+    Call,
+    Tree,
+    call,
+    factors_of,
+    free_symbols,
+    indices_of,
+    range_of,
+    ranged,
+    subtrees,
+    times,
+)
 from rhosum_py.problems.variables import choose_variable, integer_variables
 from rhosum_py.tasks.reductions.symbols import Solve
 
@@ -43,7 +54,7 @@ def with_finite_support(tree: Tree, integers: Set[str]) -> Tree:
     if not (parts := range_of(tree)):
         return Call(tree.head, tuple(with_finite_support(part, integers) for part in tree.arguments), tree.place)
     body, index, low, high = parts
-    factors = body.arguments if isinstance(body, Call) and body.head == "Times" else (body,)
+    factors = factors_of(body)
     for factor in factors if tree.head == "Sum" else ():
         match factor:
             case Call("Piecewise", (Call(_, (Call(_, (_, Call("Equal", sides))),)), 0)) if index in sides:

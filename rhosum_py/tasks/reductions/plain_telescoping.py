@@ -26,6 +26,7 @@ from rhosum_py.expressions.tree import (
     Call,
     Tree,
     call,
+    factors_of,
     free_symbols,
     number,
     plus,
@@ -179,7 +180,7 @@ class _Range:
     def multiplied(self) -> Tree:
         """The same for a product: the exponents of each foreign factor must add up to 0."""
         counts, coefficient, ends = Counter[Monomial](), times(), list[Tree]()
-        for part in self.body.arguments if isinstance(self.body, Call) and self.body.head == "Times" else (self.body,):
+        for part in factors_of(self.body):
             monomial, value = self.terms.as_monomial(part, self.least)
             counts.update({frozenset({(factor, 1)}): count for factor, count in monomial})
             coefficient = times(coefficient, value)

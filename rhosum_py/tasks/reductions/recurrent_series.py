@@ -9,7 +9,7 @@ from rhosum_py.constants.reading import ConstantReader
 from rhosum_py.errors import NoClosedFormError, NotFoundError, UnsupportedError
 from rhosum_py.expressions.dialects import normalise
 from rhosum_py.expressions.problem import Formula, Problem, Recurrence
-from rhosum_py.expressions.tree import Call, Tree, free_symbols, plus, range_of, replace, times
+from rhosum_py.expressions.tree import Call, Tree, factors_of, free_symbols, plus, range_of, replace, times
 from rhosum_py.notation.read.reader import Reader
 from rhosum_py.polyhedra.regions import Cone, Region
 from rhosum_py.problems.conditions import pole_conditions
@@ -33,7 +33,7 @@ def by_generating_function(series: Call, given: tuple[Tree, ...], solve: Solve) 
     if series.head != "Sum" or not isinstance(low, int):
         return None
     body = normalise(replace(body, {index: plus(low, index)}))
-    factors = body.arguments if isinstance(body, Call) and body.head == "Times" else (body,)
+    factors = factors_of(body)
     weight, term = (times(*(part for part in factors if _is_polynomial(part) == kind)) for kind in (True, False))
     try:
         found = solve(Problem("recurrence", term, variable=index, start=0, given=given))

@@ -15,7 +15,7 @@ from rhosum_py.errors import RhoSumError
 from rhosum_py.expressions.cases import cases
 from rhosum_py.expressions.dialects import normalise
 from rhosum_py.expressions.evaluate import evaluate
-from rhosum_py.expressions.symbols import degree_in
+from rhosum_py.expressions.symbols import degree_in, is_integer_polynomial
 from rhosum_py.expressions.tree import (
     Call,
     Tree,
@@ -73,6 +73,16 @@ def _with_next_index(outer: Orthant, taken: set[str], splits: bool) -> Orthant |
     return None
 
 
+def difference(high: Tree, low: Tree) -> Tree:
+    """With its like terms added up, if it is linear."""
+    names = sorted(free_symbols(tree := plus(high, times(-1, low))))
+    if not is_integer_polynomial(tree, names) or degree_in(tree, names) > 1:
+        return tree
+    values = (evaluate(tree, {name: int(name == own) for name in names}) for own in (None, *names))
+    start, *ends = (value for value in values if isinstance(value, int))
+    return plus(start, *(times(end - start, name) for name, end in zip(names, ends, strict=True) if end != start))
+
+
 def read_term(series: Orthant) -> tuple[ConstantReader, Element] | None:
     """None if the term is no single element. The indices, in alphabetical order, are the integer variables."""
     with suppress(RhoSumError, Obstacle, Residues, Wall):
@@ -102,7 +112,8 @@ def one_sided(tree: Tree) -> Tree:
 def orthants(series: Orthant, taken: frozenset[str], limits: tuple[Tree, ...] = ()) -> Iterator[Orthant]:
     """Series that add up to this one, and have no sum left that is infinite or depends on an index.
 
-    Their terms are 0 beyond the upper `limits`. The index of a range that depends on no other stays a free symbol.
+    Their terms are 0 beyond the upper `limits`. The index of a range whose length depends on no other stays a free
+    symbol. So does that of the last n terms of a range whose length is `i + n`.
     """
     factors, indices = list(factors_of(series.term)), series.indices
     for place, factor in enumerate(factors):
@@ -118,12 +129,16 @@ def orthants(series: Orthant, taken: frozenset[str], limits: tuple[Tree, ...] = 
             return
         if factor.head == "Sum" and (parts := range_of(factor)) and "Infinity" not in subtrees(parts[2]):
             body, index, low, high = parts
-            name = fresh_name(index, taken)
-            if high == "Infinity" or not free_symbols(plus(low, high)).isdisjoint(indices):
+            name, length = fresh_name(index, taken), difference(high, low)
+            term, taken = times(*others, replace(body, {index: plus(low, name)})), taken | {name}
+            if high == "Infinity":
                 indices += (name,)
-                limits += () if high == "Infinity" else (call("LessEqual", plus(low, name), high),)
-            term = times(*others, replace(body, {index: plus(low, name)}))
-            yield from orthants(Orthant(term, indices), taken | {name}, limits)
+            elif not free_symbols(length).isdisjoint(indices):
+                if (offsets := free_symbols(length).difference(indices)) and degree_in(length, taken) == 1:
+                    length = difference(replace(length, dict.fromkeys(offsets, 0)), 0)
+                    yield from orthants(Orthant(replace(term, {name: plus(length, name)}), indices), taken, limits)
+                indices, limits = (*indices, name), (*limits, call("LessEqual", name, length))
+            yield from orthants(Orthant(term, indices), taken, limits)
             return
     yield Orthant(reduce(lambda term, limit: cases([(term, limit)]), limits[::-1], series.term), indices)
 

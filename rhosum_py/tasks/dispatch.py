@@ -58,8 +58,10 @@ def _with_own_conditions(problem: Problem, context: Context) -> Answer:
         return _continued_if_asked(problem, context)
     # Late, so that a finite sum does not load the series.
     from rhosum_py.tasks.multiple_series.absolute_convergence import on_its_domain
+    from rhosum_py.tasks.multiple_series.finite_sums import with_finite_sums_outermost
 
-    return on_its_domain(_continued_if_asked, SelfCheck(answer).confirm, problem, context)
+    confirm = SelfCheck(answer).confirm
+    return with_finite_sums_outermost(partial(on_its_domain, _continued_if_asked, confirm), confirm, problem, context)
 
 
 def _with_assumptions(problem: Problem, context: Context) -> Answer:

@@ -88,6 +88,34 @@ def test_closed_forms_in_a_variable(text):
         assert abs(partial_sum(found.result, point, 30) - partial_sum(read(text), point)) < 1e-9
 
 
+@pytest.mark.parametrize(
+    ("text", "domain"),
+    [
+        ("Sum[x^i y^j/(i+j), {i,1,Infinity}, {j,0,n}]", ["Abs[x] < 1"]),
+        ("Sum[x^i y^j/(i+2j), {i,1,Infinity}, {j,1,n}]", ["Abs[x] < 1"]),
+        (f"Sum[x^i y^j Binomial[n,j]/(i+j), {FROM_1}]", ["Abs[x] < 1"]),
+        (f"Sum[x^i y^j/((n-j)! (i+j)), {FROM_1}]", ["Abs[x] < 1"]),
+        (f"Sum[x^i y^j Binomial[n,i+j], {FROM_0}]", []),
+        (f"Sum[2^-i 3^-j Binomial[n,i+j], {FROM_0}]", []),
+        ("Sum[x^i y^j/(i+j), {i,1,Infinity}, {j,i,i+n}]", ["Abs[x*y] < 1"]),
+        ("Sum[x^i y^j/(i+j), {i,1,Infinity}, {j,0,i+n}]", ["Abs[x*y] < 1", "Abs[x] < 1"]),
+    ],
+)
+def test_a_finite_range_adds_no_condition(text, domain):
+    found = summed(text, variable="n")
+    assert conditions(found) == domain
+    for point in POINTS:
+        assert abs(partial_sum(found.result, point, 30, n=3) - partial_sum(read(text), point, n=3)) < 1e-9
+
+
+def test_a_terminating_appell_function_has_one_disc():
+    found = summed("AppellF1[1,1,-n,2,x,y]", variable="n")
+    assert conditions(found) == ["Abs[x] < 1"]
+    assert abs(partial_sum(found.result, ("1/4", "-1/20")) - mpmath.appellf1(1, 1, -2, 2, 0.25, -0.05)) < 1e-13
+    found = summed("AppellF1[1+ep,ep,-n,2+ep,x,y]", variable="n", expand=("ep", 0, 1))
+    assert conditions(found) == ["Abs[x] < 1"]
+
+
 def test_a_closed_form_that_cannot_be_extended_stays():
     text, point = f"Sum[x^i y^j Min[i,j]/((i+j+n) j), {FROM_1}]", ("1/20", "-1/4")
     found = summed(text, variable="n")

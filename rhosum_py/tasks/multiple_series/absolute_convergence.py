@@ -40,7 +40,7 @@ Work = Callable[[Problem, Context], Answer]
 Solve = Callable[[Problem], Answer]
 #: The series is known to converge, so a pole or a divergence is that of one way to sum it.
 _NO_VALUE = (UndefinedError, DivergentError, ZeroDivisionError)
-_NO_ANSWER = (*_NO_VALUE, NoClosedFormError, NotFoundError, UnsupportedError, TooLargeError, Obstacle, Residues, Wall)
+NO_ANSWER = (*_NO_VALUE, NoClosedFormError, NotFoundError, UnsupportedError, TooLargeError, Obstacle, Residues, Wall)
 
 
 def on_its_domain(work: Work, confirm: Callable[[Problem, Answer], None], problem: Problem, context: Context) -> Answer:
@@ -103,17 +103,17 @@ def _domain(problem: Problem, variable: str | None) -> Domain | None:
 def _on_domain(found: Answer, problem: Problem, domain: Domain, work: Solve, engine: Solve) -> Iterator[Answer]:
     """Answers that hold on the whole domain, the cheaper ones first. Those of the engine hold on their own domains."""
     tree = one_sided(problem.expression)
-    with suppress(*_NO_ANSWER):
+    with suppress(*NO_ANSWER):
         yield from filter(None, [continued(found, domain)])
     for other in rearrangements(tree, domain.integers) if isinstance(found, Formula) else ():
-        with suppress(*_NO_ANSWER):
+        with suppress(*NO_ANSWER):
             answer = work(replace(problem, expression=other))
             if isinstance(answer, Formula) and not answer.pieces and not answer.is_unevaluated:
                 yield from filter(None, [on_whole_domain(answer, domain)])
-    with suppress(*_NO_ANSWER):
+    with suppress(*NO_ANSWER):
         if _is_constant(problem) and isinstance(tree, Call) and tree.head in ("Plus", "Times"):
             yield from _series_by_series(tree, domain, work, engine)
-    with suppress(*_NO_ANSWER):
+    with suppress(*NO_ANSWER):
         if _is_constant(problem):
             yield from by_total_degree(work, tree, domain)
         elif found.variable and not problem.expand and not problem.given and not isinstance(found, Comparison):

@@ -117,3 +117,24 @@ def test_the_rest_of_the_expression_is_summed():
 def test_no_series_stays_that_is_not_seen_to_converge(text, error):
     with pytest.raises(error):
         summed(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "term", "start", "listed"),
+    [
+        ("1/(k^2+n^2)", lambda k, n: 1 / (k**2 + n**2), 1, [0]),
+        ("(-1)^k/(k^2+(n-2)^2)", lambda k, n: (-1) ** k / (k**2 + (n - 2) ** 2), 3, [0, 1, 2]),
+        ("1/(k n+1)^2", lambda k, n: 1 / (k * n + 1) ** 2, 1, []),
+    ],
+)
+def test_a_variable_that_only_moves_the_poles(text, term, start, listed):
+    found = summed(f"Sum[{text}, {{k,1,Infinity}}]", variable="n")
+    assert (found.valid_from, list(found.values), found.conditions) == (start, listed, ())
+    for n in (*listed, start, start + 4):
+        known = mpmath.nsum(lambda k, n=n: term(k, n), [1, mpmath.inf])
+        assert abs(complex(evaluate(found.values.get(n, found.result), {"n": n})) - known) < 1e-12
+
+
+def test_a_variable_that_moves_a_pole_into_the_range_is_refused():
+    with pytest.raises(UnsupportedError):
+        summed("Sum[1/(k^2-n-30), {k,1,Infinity}]", variable="n")

@@ -23,6 +23,7 @@ from rhosum_py.tasks.reductions.constant_base import with_constant_base
 from rhosum_py.tasks.reductions.constant_coefficients import with_constant_coefficients
 from rhosum_py.tasks.reductions.first_order import by_variation
 from rhosum_py.tasks.reductions.free_slopes import with_free_slopes, with_free_steps
+from rhosum_py.tasks.reductions.generic_variable import with_generic_variable
 from rhosum_py.tasks.reductions.integer_cases import with_finite_support, with_integer_cases
 from rhosum_py.tasks.reductions.large_bounds import with_large_bounds
 from rhosum_py.tasks.reductions.nonlinear_bounds import with_symbols_as_bounds
@@ -63,7 +64,10 @@ def with_reductions(
             raise
         from rhosum_py.tasks.reductions.foreign_series import with_foreign_series  # late, as it loads the series
 
-        if _has_unknown_meaning(problem) or (found := with_foreign_series(problem, refusal, solve, confirm)) is None:
+        if _has_unknown_meaning(problem):
+            raise
+        found = with_foreign_series(problem, refusal, solve, confirm) or with_generic_variable(problem, solve, confirm)
+        if found is None:
             raise
         return replace(found, conditions=tuple(dict.fromkeys([*context.assumptions.conditions(), *found.conditions])))
     if is_plain_sum and isinstance(answer, Formula) and answer.is_unevaluated:

@@ -11,6 +11,7 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from itertools import chain, count, islice
 from typing import TypeAlias
@@ -32,6 +33,7 @@ _SIGNS = {"Greater": 1, "GreaterEqual": 1, "Less": -1, "LessEqual": -1}
 _ATTEMPTS, _FAILURES = 300, 12  # in all; and before the first success
 _WIDTHS, _TRIED_POINTS = (2, 4, 12, 60, 1000), 50_000  # integers tried for one symbol, round by round; and in all
 _NEWTON_STEPS, _BITS = 300, 512
+_DAMPINGS = 4
 
 
 def samples(
@@ -208,6 +210,16 @@ class _Relaxation:
             length = (margin - value) / sum((slope * slope.conjugate() for slope in slopes), ball(0))
             if not length.is_finite():
                 return None
-            point = [(x + slope * length.real).mid() for x, slope in zip(point, slopes, strict=True)]
+            point = _damped(gap, point, [slope * length.real for slope in slopes])
             margin /= 8 if step >= _NEWTON_STEPS // 2 and not step % 15 else 1
         return None
+
+
+def _damped(gap: Callable[..., Number], point: list[Ball], step: list[Ball]) -> list[Ball]:
+    """Newton's step, shortened until it widens the gap: for `Abs[x]^(1/3)` it would land twice as far beyond 0."""
+    trials = [[(x + d / 3**count).mid() for x, d in zip(point, step, strict=True)] for count in range(_DAMPINGS)]
+    for trial in trials:
+        with suppress(UndefinedError, PrecisionLossError):
+            if ball(gap(*trial)).real > ball(gap(*point)).real:
+                return trial
+    return trials[0]

@@ -148,6 +148,14 @@ def test_a_series_without_a_closed_form_keeps_its_domain():
     assert "unevaluated" in remarks(found)[0]
 
 
+def test_a_series_beside_one_without_a_closed_form_is_summed():
+    text, point = f"Sum[Binomial[i+j,i]^3 x^i y^j, {FROM_0}] + Sum[y^j S[1,j]^3/j, {{j,1,Infinity}}]", ("1/50", "-1/40")
+    found = summed(text)
+    assert write(found.result).count("Sum[") == 2
+    assert conditions(found) == ["Abs[x]^(1/3) + Abs[y]^(1/3) < 1"]
+    assert abs(partial_sum(found.result, point) - partial_sum(read(text), point)) < 1e-14
+
+
 @pytest.mark.parametrize("factor", ["Pochhammer[-2,k]", "KroneckerDelta[k,1]", "Pochhammer[-j,k]"])
 def test_a_factor_that_vanishes_off_the_integers_keeps_its_condition(factor):
     text = f"Sum[{factor} x^k y^j/(k+j+2), {{k,0,2}}, {{j,0,Infinity}}]"

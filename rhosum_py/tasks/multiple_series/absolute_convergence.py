@@ -12,6 +12,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import chain
 
+from rhosum_py.checking.selfcheck import InconclusiveCheckError
 from rhosum_py.errors import (
     DivergentError,
     NoClosedFormError,
@@ -35,6 +36,7 @@ from rhosum_py.summation.context import Context
 from rhosum_py.tasks.multiple_series.conditions import continued, left_out, on_whole_domain, within
 from rhosum_py.tasks.multiple_series.first_values import from_first_values
 from rhosum_py.tasks.multiple_series.total_degree import by_total_degree
+from rhosum_py.tasks.parts import count_sums
 
 Work = Callable[[Problem, Context], Answer]
 Solve = Callable[[Problem], Answer]
@@ -65,7 +67,8 @@ def on_its_domain(work: Work, confirm: Callable[[Problem, Answer], None], proble
     stays = is_open and not has_infinity(*domain.constants)
     for better in _closed_first(chain(answers, [_as_given(problem, domain) if outside else found] * stays)):
         is_new = isinstance(better, Formula) and better is not found and better.result != problem.expression
-        with suppress(NotFoundError, *_NO_VALUE):  # no answer is taken that the self-check cannot evaluate
+        # No answer is taken that the self-check cannot evaluate.
+        with suppress(NotFoundError, InconclusiveCheckError, *_NO_VALUE):
             if is_new and not problem.expand:
                 confirm(problem, replace(better, conditions=better.conditions + ((outside,) if outside else ())))
             return better
@@ -73,14 +76,14 @@ def on_its_domain(work: Work, confirm: Callable[[Problem, Answer], None], proble
 
 
 def _closed_first(answers: Iterable[Answer]) -> Iterator[Answer]:
-    """Then the unevaluated ones, the shortest first."""
+    """Then the unevaluated ones, those with the fewest sums and the shortest first."""
     unevaluated = []
     for answer in answers:
         if isinstance(answer, Formula) and answer.is_unevaluated:
             unevaluated.append(answer)
         else:
             yield answer
-    yield from sorted(unevaluated, key=lambda own: size(own.result))
+    yield from sorted(unevaluated, key=lambda own: (count_sums(own.result), size(own.result)))
 
 
 def _as_given(problem: Problem, domain: Domain) -> Formula:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import replace
 
+from rhosum_py.checking.selfcheck import InconclusiveCheckError
 from rhosum_py.errors import NotFoundError
 from rhosum_py.expressions.conditions import is_disc
 from rhosum_py.expressions.problem import Answer, Comparison, Formula, Problem
@@ -37,7 +38,7 @@ def with_finite_sums_outermost(work: Work, confirm: Confirm, problem: Problem, c
 def _in_other_order(work: Work, confirm: Confirm, problem: Problem, context: Context) -> Answer | None:
     if problem.task not in ("sum", "simplify", "check", "recurrence"):
         return None
-    with suppress(*NO_ANSWER):
+    with suppress(InconclusiveCheckError, *NO_ANSWER):
         variable = choose_variable(problem, whole := plus(problem.expression, problem.other or 0))
         integers = (*problem.integers, *sorted(bound_symbols(whole, s_sums=False) - {variable, *problem.integers}))
         natural = {*integers, variable} if variable and (problem.start or 0) >= 0 else {*integers}

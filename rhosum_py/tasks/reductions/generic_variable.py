@@ -11,6 +11,7 @@ from dataclasses import replace as with_fields
 
 from rhosum_py.algebra import numbers
 from rhosum_py.algebra.univariate import integer_roots
+from rhosum_py.checking.selfcheck import InconclusiveCheckError
 from rhosum_py.constants.reading import ConstantReader
 from rhosum_py.errors import DivergentError, NotFoundError, UndefinedError, UnsupportedError
 from rhosum_py.expressions.dialects import normalise
@@ -33,7 +34,7 @@ def with_generic_variable(problem: Problem, solve: Solve, confirm: Confirm) -> F
     if name is None or name not in free_symbols(tree) - discontinuous_symbols(term) or bound_symbols(tree):
         return None
     symbol, first = fresh_symbol(problem, name), problem.start or 0
-    with suppress(NotFoundError, UnsupportedError):
+    with suppress(NotFoundError, UnsupportedError, InconclusiveCheckError):
         generic = solve(Problem("sum", replace(tree, {name: symbol}), given=problem.given))
         if not isinstance(generic, Formula) or generic.is_unevaluated or generic.variable:
             return None

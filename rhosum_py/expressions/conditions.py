@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from rhosum_py.expressions.tree import Call, Tree, call, subtrees
+from collections.abc import Hashable
+
+from rhosum_py.expressions.tree import Call, Tree, call, subtrees, times
 
 
 def is_disc(condition: Tree) -> bool:
@@ -21,3 +23,11 @@ def unequal(base: Tree) -> Tree:
         case Call("Plus", (int(constant), Call("Times", (-1, name)))):
             return call("Unequal", name, constant)
     return call("Unequal", base, 0)
+
+
+def up_to_sign(condition: Tree) -> Hashable:
+    """The same for `a - b != 0` and `b - a != 0`."""
+    match condition:
+        case Call("Unequal", (Call("Plus", terms), 0)):
+            return frozenset(frozenset(times(sign, term) for term in terms) for sign in (1, -1))
+    return condition

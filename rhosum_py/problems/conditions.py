@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator
 from fractions import Fraction
 
 from rhosum_py.algebra.linear import Linear
-from rhosum_py.expressions.conditions import unequal
+from rhosum_py.expressions.conditions import unequal, up_to_sign
 from rhosum_py.expressions.tree import Call, Tree, call, free_symbols, plus, times
 from rhosum_py.notation.read.reader import Reader
 from rhosum_py.notation.write.polynomials import Names, linear_tree
@@ -68,9 +68,11 @@ def pole_conditions(trees: Iterable[Tree], generic: Collection[str]) -> Iterator
             case Call("Power", (base, (int() | Fraction() as exponent) | Call("Times", (int(exponent), *_)))) if (
                 exponent < 0
             ):
-                if not free_symbols(base).isdisjoint(generic) and base not in seen and not _never_zero(base):
-                    seen.add(base)
-                    yield unequal(base)
+                if free_symbols(base).isdisjoint(generic) or _never_zero(base):
+                    continue
+                if (key := up_to_sign(condition := unequal(base))) not in seen:
+                    seen.add(key)
+                    yield condition
             case Call("Plus" | "Times" | "List" | "S" | "Power", arguments):
                 pending += arguments
 

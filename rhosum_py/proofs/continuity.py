@@ -11,6 +11,7 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from math import inf, prod
 
+from rhosum_py.expressions.conditions import up_to_sign
 from rhosum_py.expressions.given import Definition, definitions
 from rhosum_py.expressions.problem import Answer, Problem
 from rhosum_py.expressions.tree import Call, Tree, free_symbols, plus, range_of, times
@@ -50,7 +51,7 @@ def discontinuities(problem: Problem, answer: Answer) -> set[str]:
     claimed = [(tree, answer.conditions) for tree in main_trees(answer)]
     for tree, conditions in claimed + [(piece.result or 0, piece.conditions) for piece in pieces_of(answer)]:
         for part in _doubtful(tree, bounds, sequences, poles=not is_difference(answer)):
-            if not any(pole in conditions for pole in pole_conditions([part], integers)):
+            if not any(up_to_sign(pole) in map(up_to_sign, conditions) for pole in pole_conditions([part], integers)):
                 doubtful.append(part)
     return symbols_in(doubtful) & integers
 

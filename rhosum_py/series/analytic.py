@@ -36,15 +36,20 @@ class Analytic:
         """Whether the tree equals the series on the whole domain, if it does on an open part."""
         return all(map(_is_monomial, self._domain.bases)) and self.holds(call("List", tree, *self._domain.constants))
 
-    def holds(self, tree: Tree) -> bool:
-        domain = self._domain
+    def holds(self, tree: Tree, indices: frozenset[str] = frozenset()) -> bool:
+        """The `indices` are those of the finite sums around the tree."""
+        domain, integers = self._domain, self._domain.integers | indices
         if not isinstance(tree, Call) or free_symbols(tree).isdisjoint(domain.symbols):
             return True
-        if range_of(tree) or not all(map(self.holds, tree.arguments)):
+        if parts := range_of(tree):
+            body, index, *ends = parts
+            is_finite = tree.head == "Sum" and all(is_integer_polynomial(end, integers) for end in ends)
+            return is_finite and self.holds(body, indices | {index})
+        if not all(self.holds(part, indices) for part in tree.arguments):
             return False
         match tree:
             case Call("Power", (base, exponent)):
-                is_entire = is_integer_polynomial(exponent, domain.integers) or not free_symbols(base) & domain.symbols
+                is_entire = is_integer_polynomial(exponent, integers) or not free_symbols(base) & domain.symbols
                 return is_entire or self._has_logarithm(base)
             case Call("Log", (x,)):
                 return self._has_logarithm(x)
@@ -58,7 +63,7 @@ class Analytic:
                 return all(domain.is_small(written(weight)) for weight in weights)
             case Call(head, (x,)) if head in _IN_THE_DISC:
                 return domain.is_small(x)
-        return tree.head in _MEROMORPHIC or (tree.head == "S" and free_symbols(tree.arguments[-1]) <= domain.integers)
+        return tree.head in _MEROMORPHIC or (tree.head == "S" and free_symbols(tree.arguments[-1]) <= integers)
 
     def _has_logarithm(self, x: Tree) -> bool:
         return isinstance(x, str) or (self._along_rays and _is_monomial(x)) or self._avoids_negatives(x)

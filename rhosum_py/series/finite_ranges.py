@@ -6,7 +6,7 @@ A range counts as finite too if the terms are 0 past some length, as those with 
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Set
+from collections.abc import Iterator, Mapping, Set
 from contextlib import suppress
 from itertools import permutations
 
@@ -31,11 +31,11 @@ from rhosum_py.series.orthants import Orthant, cones, difference
 _WITH_ZEROS = frozenset({"Binomial", "Pochhammer", "Factorial", "Gamma"})
 
 
-def finite_sums_outermost(tree: Tree, integers: Set[str]) -> Tree:
-    """The tree itself if no finite sum moves. The `integers` are at least 0."""
+def finite_sums_outermost(tree: Tree, integers: Mapping[str, int]) -> Tree:
+    """The tree itself if no finite sum moves. The `integers` come with their least values."""
     if isinstance(tree, Call) and tree.head in ("Plus", "Times"):
         return Call(tree.head, tuple(finite_sums_outermost(part, integers) for part in tree.arguments), tree.place)
-    term, ends = _from_zero(tree, integers)
+    term, ends = _from_zero(tree, integers.keys())
     infinite = [index for index, end in ends.items() if end == "Infinity"]
     for index in infinite if len(ends) > 1 else ():
         ends[index] = _last_term(term, index, set(ends), integers)
@@ -65,11 +65,12 @@ def _from_zero(tree: Tree, integers: Set[str]) -> tuple[Tree, dict[str, Tree]]:
     return times(*others), ends
 
 
-def _last_term(term: Tree, index: str, indices: Set[str], integers: Set[str]) -> Tree:
+def _last_term(term: Tree, index: str, indices: Set[str], integers: Mapping[str, int]) -> Tree:
     """A value of the index past which the term is 0 for all values of the other indices, or `Infinity`."""
     for end in dict.fromkeys(_possible_ends(term, index, indices)):
         if free_symbols(end) and is_integer_polynomial(end, integers):
             tail = replace(term, {index: plus(1, end, index)})
+            tail = replace(tail, {name: plus(least, name) for name, least in integers.items()})
             with suppress(Obstacle):
                 names = tuple(sorted(free_symbols(tail) & {*indices, *integers}))
                 if not any(element for _, element in cones(Orthant(tail, names))):

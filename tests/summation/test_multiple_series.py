@@ -98,6 +98,8 @@ def test_closed_forms_in_a_variable(text):
         (f"Sum[x^i y^j Binomial[n,i+j], {FROM_0}]", []),
         (f"Sum[2^-i 3^-j Binomial[n,i+j], {FROM_0}]", []),
         ("Sum[x^i y^j/(i+j), {i,1,Infinity}, {j,i,i+n}]", ["Abs[x*y] < 1"]),
+        (f"Sum[x^i Binomial[n,j-2]/(4^j Binomial[i+j,j]), {FROM_0}]", ["Abs[x] < 1"]),
+        ("Sum[x^i y^j/(i+j+1/3), {i,0,Infinity}, {j,n,i+n}]", ["Abs[x*y] < 1", "Abs[x] < 1"]),
         ("Sum[x^i y^j/(i+j), {i,1,Infinity}, {j,0,i+n}]", ["Abs[x*y] < 1", "Abs[x] < 1"]),
     ],
 )
@@ -106,6 +108,27 @@ def test_a_finite_range_adds_no_condition(text, domain):
     assert conditions(found) == domain
     for point in POINTS:
         assert abs(partial_sum(found.result, point, 30, n=3) - partial_sum(read(text), point, n=3)) < 1e-9
+
+
+def test_an_answer_that_holds_a_finite_sum_is_continued():
+    text, a = "Sum[x^i y^j/(i+j+a+n), {i,0,Infinity}, {j,0,i}]", Fraction(2, 7)
+    found = summed(text, variable="n")
+    assert conditions(found) == ["Abs[x*y] < 1", "Abs[x] < 1"]
+    for point in POINTS:
+        assert abs(partial_sum(found.result, point, 30, a=a) - partial_sum(read(text), point, a=a)) < 1e-9
+
+
+def test_a_pole_is_excluded_once():
+    found = summed("Sum[x^i y^j/Binomial[i+j,j], {j,0,n}, {i,1,Infinity}]")
+    assert len(found.conditions) == len(["Abs[x] < 1", "x != 0", "x + y - x y != 0"])
+
+
+def test_a_range_is_finite_from_the_start_of_the_variable():
+    text = f"Sum[x^i y^j Binomial[n-1,j]/(i+j), {FROM_1}]"
+    found = summed(text, variable="n", start=1)
+    assert conditions(found) == ["Abs[x] < 1"]
+    assert abs(partial_sum(found.result, POINTS[0], n=3) - partial_sum(read(text), POINTS[0], n=3)) < 1e-9
+    assert "Abs[y] < 1" in conditions(summed(text, variable="n"))
 
 
 def test_a_terminating_appell_function_has_one_disc():

@@ -71,6 +71,8 @@ class Domain:
 
     def is_small(self, tree: Tree) -> bool:
         """Whether the modulus is plainly below 1."""
+        if not free_symbols(tree) <= self.reader.ring.field.parameters.keys():
+            return False
         value = self.reader.read(tree)
         if (number := as_number(value)) is not None:
             return abs(number) < 1

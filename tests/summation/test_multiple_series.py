@@ -179,6 +179,13 @@ def test_a_series_beside_one_without_a_closed_form_is_summed():
     assert abs(partial_sum(found.result, point) - partial_sum(read(text), point)) < 1e-14
 
 
+def test_a_factor_without_a_closed_form_keeps_the_conditions_of_the_others():
+    text = f"Sum[x^i y^j/(i+j+1+ep), {FROM_0}] Sum[1/k!^2, {{k,1,Infinity}}]"
+    found = summed(text, expand=("ep", 0, 1))
+    assert conditions(found) == DISCS
+    assert abs(partial_sum(found.result.arguments[0], POINTS[0]) - partial_sum(read(text), POINTS[0], ep=0)) < 1e-9
+
+
 @pytest.mark.parametrize("factor", ["Pochhammer[-2,k]", "KroneckerDelta[k,1]", "Pochhammer[-j,k]"])
 def test_a_factor_that_vanishes_off_the_integers_keeps_its_condition(factor):
     text = f"Sum[{factor} x^k y^j/(k+j+2), {{k,0,2}}, {{j,0,Infinity}}]"

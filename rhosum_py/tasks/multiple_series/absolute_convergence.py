@@ -25,7 +25,7 @@ from rhosum_py.expressions.conditions import is_disc
 from rhosum_py.expressions.dialects import normalise
 from rhosum_py.expressions.problem import Answer, Comparison, Formula, Problem
 from rhosum_py.expressions.symbols import bound_symbols
-from rhosum_py.expressions.tree import Call, Tree, free_symbols, plus, size
+from rhosum_py.expressions.tree import Call, Tree, factors_of, free_symbols, plus, size
 from rhosum_py.polyhedra.regions import Obstacle, Residues, Wall
 from rhosum_py.problems import strategy
 from rhosum_py.series.diagonals import rearrangements
@@ -108,7 +108,8 @@ def _on_domain(found: Answer, problem: Problem, domain: Domain, work: Solve, eng
     tree = one_sided(problem.expression)
     with suppress(*NO_ANSWER):
         yield from filter(None, [continued(found, domain)])
-    for other in rearrangements(tree, domain.integers) if isinstance(found, Formula) else ():
+    is_product = _is_constant(problem) and sum(map(has_infinity, factors_of(tree))) > 1  # not made one longer series
+    for other in rearrangements(tree, domain.integers) if isinstance(found, Formula) and not is_product else ():
         with suppress(*NO_ANSWER):
             answer = work(replace(problem, expression=other))
             if isinstance(answer, Formula) and not answer.pieces and not answer.is_unevaluated:
@@ -118,7 +119,7 @@ def _on_domain(found: Answer, problem: Problem, domain: Domain, work: Solve, eng
             yield from _series_by_series(tree, domain, work, engine)
     with suppress(*NO_ANSWER):
         if _is_constant(problem):
-            yield from by_total_degree(work, tree, domain)
+            yield from () if is_product else by_total_degree(work, tree, domain)
         elif found.variable and not problem.expand and not problem.given and not isinstance(found, Comparison):
             yield from filter(None, [from_first_values(engine, problem, found, domain)])
 

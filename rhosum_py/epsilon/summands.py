@@ -118,6 +118,7 @@ class Summands:
         if step.low < 0 or (offset := step[0].as_rational()) is None or (whole := offset.as_integer()) is None:
             raise UnsupportedError(f"the bound of {excerpt(tree)} must be an integer at {self.elements.name} = 0")
         if scope.region.is_nonnegative(form := form.plus(whole)):
+            self.is_termwise = False  # the derivatives bring infinite sums of their own
             written = Laurent[Tree](step.low, 0, lambda order: self.written(step[order], scope))
             return TREES.composed(taylor_series(tree, scope.tree(form)), written)
         if form.terms:

@@ -223,3 +223,14 @@ def test_the_diagonals_give_the_sum_as_it_is_written(term, monkeypatch):
     plain = summed(text)
     sides = (numbers.from_python(evaluate(found.result, POINT, limit=estimate(60))) for found in (fast, plain))
     assert numbers.agree(*sides, 40)
+
+
+def test_a_series_times_an_alternating_sum_at_a_shifted_bound():
+    found = summed("Sum[x^i/(i+1+ep), {i,0,Infinity}] S[-2,n+ep]", variable="n", expand=("ep", 0, 1))
+
+    def whole(ep):  # at n = 2
+        tail = mpmath.lerchphi(-1, 2, 3 + ep)
+        return mpmath.lerchphi(X, 1, 1 + ep) * (tail - mpmath.pi**2 / 12)
+
+    for coefficient, known in zip(found.result.arguments, mpmath.taylor(whole, 0, 1), strict=True):
+        assert abs(value(replace(coefficient, {"n": 2})) - known) < 1e-12

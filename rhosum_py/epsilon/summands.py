@@ -76,6 +76,7 @@ class Summands:
         self.starts: set[Linear] = set()  # where the infinite sums of the coefficients begin
         self.ends: set[Linear] = set()  # the bounds of the finite ranges
         self.is_termwise = True  # whether the series stay right if the infinite sums are cut off beyond their starts
+        self.plain: dict[Tree, frozenset[str]] = {}  # the parts that are free of ep, with their integer symbols
 
     def reader(self, scope: Scope) -> Reader:
         return Reader(self.ring, scope.region, scope.bindings, self.elements.rules)
@@ -85,7 +86,7 @@ class Summands:
 
     def of_tree(self, tree: Tree, scope: Scope) -> Trees:
         if self.is_plain(tree):
-            return TREES.polynomial(tree)
+            return self._of_plain(tree, scope)
         match tree:
             case Call("Times", factors) if len(groups := self._grouped(factors)) > 1:
                 return TREES.product([self.of_tree(group, scope) for group in groups])
@@ -100,6 +101,10 @@ class Summands:
             case Call("Sum", _):
                 return self._of_sum(tree, scope)
         raise Obstacle(f"a sum that depends on {self.elements.name} stands in a denominator or in a function")
+
+    def _of_plain(self, tree: Tree, scope: Scope) -> Trees:
+        self.plain[tree] = frozenset(scope.bindings)
+        return TREES.polynomial(tree)
 
     def _grouped(self, factors: tuple[Tree, ...]) -> list[Tree]:
         """The plain factors, the other factors without a sum, and each sum."""
@@ -198,7 +203,7 @@ class Summands:
             return [term(first.plus(step)) for step in range(count)]
 
         if self.is_plain(body):
-            return TREES.polynomial(between(body, low, high))
+            return self._of_plain(between(body, low, high), scope)
         if high is not None and not high.minus(low).terms:
             return TREES.total(terms(low, high))
         origin = low.homogeneous

@@ -130,3 +130,14 @@ def test_an_order_that_hides_a_pole_starts_where_the_sum_is_defined():
     found = expand("Sum[k (1+ep/(n-3)),{k,0,n}]", -1, 1, route="summand")
     assert (found.valid_from, found.values) == (4, {})
     assert [evaluate(part, {"n": 8}) for part in found.result.arguments] == [0, 36, Fraction(36, 5)]
+
+
+@pytest.mark.parametrize(
+    ("plain", "condition"),
+    [("y^-k/k^2", "Abs[1/y] < 1"), ("ep^2 (5y)^k/k", "Abs[5*y] < 1"), ("1/k^s", "Re[s] > 1"), ("y^k/k", "Abs[y] < 1")],
+)
+def test_every_order_has_the_conditions_of_a_series_without_ep(plain, condition):
+    text = f"Sum[{plain}, {{k,1,Infinity}}] + Sum[x^i/(i+ep), {{i,1,Infinity}}]"
+    found = answer(Problem("sum", read(text), expand=("ep", 1, 1)))
+    assert write(found.result) == "{-PolyLog[2, x]}"
+    assert sorted(map(write, found.conditions)) == sorted([condition, "Abs[x] < 1"])

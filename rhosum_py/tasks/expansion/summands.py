@@ -48,6 +48,7 @@ class Coefficients:
         self.has_majorant = False
         self._assumed: list[Tree] = []
         self._classes = cache(self._by_residues)
+        self._needed_by = cache(self._conditions_of)
 
     def _by_residues(self, modulus: int) -> tuple[list[Trees], Region]:
         """The series at `modulus n + r` for each r."""
@@ -82,8 +83,25 @@ class Coefficients:
         sequence = SumSequence(self.setting)
         proved = modulus * sequence.restrict(region)
         start = max(proved, self.problem.start or 0) if name else None
-        conditions = (*sequence.conditions(), *self._assumed)
+        plain = (self._needed_by(*part) for part in list(self.summands.plain.items()) if has_infinity(part[0]))
+        conditions = joined((*sequence.conditions(), *self._assumed), *plain)
         return Formula(normalise(plus(*trees)), name, start, {}, conditions)
+
+    def _conditions_of(self, tree: Tree, integers: frozenset[str]) -> tuple[Tree, ...]:
+        """Where a part that is free of ep converges. Every order needs that, though only some of them hold the part."""
+        names = sorted(free_symbols(tree) & integers)
+        if free_symbols(tree) <= integers:
+            return ()
+        variable = self.setting.name if self.setting.name in names else min(names, default=None)
+        others = tuple(name for name in names if name != variable)
+        problem = Problem("sum", normalise(tree), variable=variable, integers=others, given=self.problem.given)
+        try:
+            found = self.engine(problem)
+        except (NoClosedFormError, NotFoundError, UnsupportedError, DivergentError, UndefinedError) as error:
+            if (found := error.partial) is None:
+                return ()
+        bounds = (part for part in found.conditions if isinstance(part, Call) and part.head in ("Less", "Greater"))
+        return tuple(part for part in bounds if free_symbols(part).isdisjoint(integers))
 
     def summed(self, unsummed: Formula) -> Formula:
         """Raises `NoClosedFormError` or `NotFoundError`, with the coefficient's recurrence if there is one."""

@@ -76,7 +76,7 @@ class Summands:
         self.starts: set[Linear] = set()  # where the infinite sums of the coefficients begin
         self.ends: set[Linear] = set()  # the bounds of the finite ranges
         self.is_termwise = True  # whether the series stay right if the infinite sums are cut off beyond their starts
-        self.plain: dict[Tree, frozenset[str]] = {}  # the parts that are free of ep, with their integer symbols
+        self.plain_series: dict[Tree, frozenset[str]] = {}  # infinite parts without ep, and their integer symbols
 
     def reader(self, scope: Scope) -> Reader:
         return Reader(self.ring, scope.region, scope.bindings, self.elements.rules)
@@ -103,7 +103,8 @@ class Summands:
         raise Obstacle(f"a sum that depends on {self.elements.name} stands in a denominator or in a function")
 
     def _of_plain(self, tree: Tree, scope: Scope) -> Trees:
-        self.plain[tree] = frozenset(scope.bindings)
+        if "Infinity" in subtrees(tree):
+            self.plain_series[tree] = frozenset(scope.bindings)
         return TREES.polynomial(tree)
 
     def _grouped(self, factors: tuple[Tree, ...]) -> list[Tree]:

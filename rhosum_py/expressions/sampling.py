@@ -210,16 +210,16 @@ class _Relaxation:
             length = (margin - value) / sum((slope * slope.conjugate() for slope in slopes), ball(0))
             if not length.is_finite():
                 return None
-            point = _damped(gap, point, [slope * length.real for slope in slopes])
+            point = _damped(gap, value, point, [slope * length.real for slope in slopes])
             margin /= 8 if step >= _NEWTON_STEPS // 2 and not step % 15 else 1
         return None
 
 
-def _damped(gap: Callable[..., Number], point: list[Ball], step: list[Ball]) -> list[Ball]:
+def _damped(gap: Callable[..., Number], value: Ball, point: list[Ball], step: list[Ball]) -> list[Ball]:
     """Newton's step, shortened until it widens the gap: for `Abs[x]^(1/3)` it would land twice as far beyond 0."""
     trials = [[(x + d / 3**count).mid() for x, d in zip(point, step, strict=True)] for count in range(_DAMPINGS)]
     for trial in trials:
         with suppress(UndefinedError, PrecisionLossError):
-            if ball(gap(*trial)).real > ball(gap(*point)).real:
+            if ball(gap(*trial)).real > value.real:
                 return trial
     return trials[0]

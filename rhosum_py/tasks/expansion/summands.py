@@ -83,15 +83,15 @@ class Coefficients:
         sequence = SumSequence(self.setting)
         proved = modulus * sequence.restrict(region)
         start = max(proved, self.problem.start or 0) if name else None
-        plain = (self._needed_by(*part) for part in list(self.summands.plain.items()) if has_infinity(part[0]))
+        plain = (self._needed_by(*part) for part in self.summands.plain_series.items())
         conditions = joined((*sequence.conditions(), *self._assumed), *plain)
         return Formula(normalise(plus(*trees)), name, start, {}, conditions)
 
     def _conditions_of(self, tree: Tree, integers: frozenset[str]) -> tuple[Tree, ...]:
         """Where a part that is free of ep converges. Every order needs that, though only some of them hold the part."""
-        names = sorted(free_symbols(tree) & integers)
         if free_symbols(tree) <= integers:
             return ()
+        names = sorted(free_symbols(tree) & integers)
         variable = self.setting.name if self.setting.name in names else min(names, default=None)
         others = tuple(name for name in names if name != variable)
         problem = Problem("sum", normalise(tree), variable=variable, integers=others, given=self.problem.given)

@@ -37,15 +37,15 @@ from rhosum_py.tasks.multiple_series.conditions import continued, left_out, on_w
 from rhosum_py.tasks.multiple_series.first_values import from_first_values
 from rhosum_py.tasks.multiple_series.total_degree import by_total_degree
 from rhosum_py.tasks.parts import count_sums
+from rhosum_py.tasks.reductions.symbols import Confirm, Solve
 
 Work = Callable[[Problem, Context], Answer]
-Solve = Callable[[Problem], Answer]
 #: The series is known to converge, so a pole or a divergence is that of one way to sum it.
 _NO_VALUE = (UndefinedError, DivergentError, ZeroDivisionError)
 NO_ANSWER = (*_NO_VALUE, NoClosedFormError, NotFoundError, UnsupportedError, TooLargeError, Obstacle, Residues, Wall)
 
 
-def on_its_domain(work: Work, confirm: Callable[[Problem, Answer], None], problem: Problem, context: Context) -> Answer:
+def on_its_domain(work: Work, confirm: Confirm, problem: Problem, context: Context) -> Answer:
     """The answer of the work, or an equal one with better conditions. A series that it cannot do stays a sum."""
     try:
         found = work(problem, context)
@@ -105,20 +105,20 @@ def _domain(problem: Problem, variable: str | None) -> Domain | None:
 
 def _on_domain(found: Answer, problem: Problem, domain: Domain, work: Solve, engine: Solve) -> Iterator[Answer]:
     """Answers that hold on the whole domain, the cheaper ones first. Those of the engine hold on their own domains."""
-    tree = one_sided(problem.expression)
+    tree, is_constant = one_sided(problem.expression), _is_constant(problem)
+    is_product = is_constant and sum(map(has_infinity, factors_of(tree))) > 1  # its factors are summed one by one
     with suppress(*NO_ANSWER):
         yield from filter(None, [continued(found, domain)])
-    is_product = _is_constant(problem) and sum(map(has_infinity, factors_of(tree))) > 1  # not made one longer series
     for other in rearrangements(tree, domain.integers) if isinstance(found, Formula) and not is_product else ():
         with suppress(*NO_ANSWER):
             answer = work(replace(problem, expression=other))
             if isinstance(answer, Formula) and not answer.pieces and not answer.is_unevaluated:
                 yield from filter(None, [on_whole_domain(answer, domain)])
     with suppress(*NO_ANSWER):
-        if _is_constant(problem) and isinstance(tree, Call) and tree.head in ("Plus", "Times"):
+        if is_constant and isinstance(tree, Call) and tree.head in ("Plus", "Times"):
             yield from _series_by_series(tree, domain, work, engine)
     with suppress(*NO_ANSWER):
-        if _is_constant(problem):
+        if is_constant:
             yield from () if is_product else by_total_degree(work, tree, domain)
         elif found.variable and not problem.expand and not problem.given and not isinstance(found, Comparison):
             yield from filter(None, [from_first_values(engine, problem, found, domain)])

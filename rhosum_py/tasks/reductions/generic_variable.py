@@ -46,7 +46,8 @@ def with_generic_variable(problem: Problem, solve: Solve, confirm: Confirm) -> F
         poles = list(_poles(found.result, conditions, name, range(start, start + 2 * _NEAR)))
         if poles and poles[-1] >= start + _NEAR:
             return None
-        found = Formula(found.result, name, start := max([start - 1, *poles]) + 1, {}, conditions)
+        start = poles[-1] + 1 if poles else start
+        found = Formula(found.result, name, start, {}, conditions)
         found = with_fields(found, values=_values(problem, found, range(first, start)[-_NEAR:], solve))
         confirm(problem, found)
         return found

@@ -23,7 +23,6 @@ from rhosum_py.tasks.reductions.constant_base import with_constant_base
 from rhosum_py.tasks.reductions.constant_coefficients import with_constant_coefficients
 from rhosum_py.tasks.reductions.first_order import by_variation
 from rhosum_py.tasks.reductions.free_slopes import with_free_slopes, with_free_steps
-from rhosum_py.tasks.reductions.generic_variable import with_generic_variable
 from rhosum_py.tasks.reductions.integer_cases import with_finite_support, with_integer_cases
 from rhosum_py.tasks.reductions.large_bounds import with_large_bounds
 from rhosum_py.tasks.reductions.nonlinear_bounds import with_symbols_as_bounds
@@ -62,7 +61,9 @@ def with_reductions(
     except (UnsupportedError, NotFoundError) as refusal:
         if not is_plain_sum or not has_infinity(problem.expression):
             raise
-        from rhosum_py.tasks.reductions.foreign_series import with_foreign_series  # late, as it loads the series
+        # Late, as they load the series.
+        from rhosum_py.tasks.reductions.foreign_series import with_foreign_series
+        from rhosum_py.tasks.reductions.generic_variable import with_generic_variable
 
         if _has_unknown_meaning(problem):
             raise
